@@ -1,0 +1,5 @@
+import sys
+
+from regiomet.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Quality control, regionalisation, hazards and the boundary layer."""

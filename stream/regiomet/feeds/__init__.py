@@ -1,0 +1,1 @@
+"""Live and simulated sources of reports."""

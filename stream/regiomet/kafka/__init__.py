@@ -1,0 +1,1 @@
+"""The transactional runner, the topics and the local broker."""

@@ -1,0 +1,1 @@
+"""The records, tables and settings that every other layer shares."""

@@ -1,0 +1,157 @@
+"""Stations and targets, as columns."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+SECTORS = 18
+SECTOR_VALUES = 2 * SECTORS  # summer, then winter
+
+# Davenport's classes as revised by Wieringa (1992), with their roughness lengths in metres.
+TERRAIN_Z0_M = {
+    "sea": 0.0002,
+    "smooth": 0.005,
+    "open": 0.03,
+    "roughly open": 0.1,
+    "rough": 0.25,
+    "very rough": 0.5,
+    "closed": 1.0,
+    "chaotic": 2.0,
+}
+
+
+@dataclass(frozen=True)
+class SiteColumn:
+    name: str
+    description: str
+    minimum: float
+    maximum: float
+    default: float = float("nan")
+    by_sector: bool = False  # one value, or 18 sectors, or 18 for summer and then 18 for winter
+
+
+C = SiteColumn
+
+# fmt: off
+NUMBER_COLUMNS = {column.name: column for column in (
+    C("latitude", "Degrees north", -90, 90),
+    C("longitude", "Degrees east", -180, 180),
+    C("elevation_m", "Ground height above sea level; if empty, that of the stations around", -450, 9000),
+    C("z0_m", "Roughness length; overrides `terrain`", 1e-5, 5, by_sector=True),
+    C("coast_km", "Distance to the sea, 0 at sea; if empty, taken from a land mask", 0, 5000),
+    C("albedo", "Share of sunlight reflected", 0, 1, 0.23),
+    C("moisture_availability", "Priestley-Taylor α: 1 for moist grass, 0.5 for dry range land", 0, 1.4, 1.0),
+    C("soil_transfer_wm2k", "Soil heat transfer A_G: 5 for grass on clay, 0.2 for fresh snow", 0, 30, 5.0),
+    C("wind_height_m", "Height of the anemometer, or of the wind wanted", 1, 300, 10.0),
+    C("screen_height_m", "Height of the thermometer, or of the temperature wanted", 0.5, 100, 1.5),
+    C("low_height_m", "Height of the `low_` fields", 0.05, 10, 0.6),
+    C("hub_height_m", "Height of the `hub_` fields", 10, 300, 100.0),
+    C("canopy_height_m", "Height of the crop or forest in which the target stands", 0.05, 80),
+    C("above_canopy_height_m", "Height above ground of the `above_canopy_` fields", 0.1, 200),
+    C("fog_threshold", "Probability at which a fog alert is raised", 0.01, 1),
+    C("frost_threshold", "Probability at which a frost alert is raised", 0.01, 1),
+    C("ground_frost_threshold", "Probability at which a ground-frost alert is raised", 0.01, 1),
+)}
+# fmt: on
+
+TEXT_COLUMNS = {
+    "name": "A name for people",
+    "terrain": "A Davenport class: " + ", ".join(TERRAIN_Z0_M) + ". `sea` means open water",
+    "aliases": "Other ids of this station, separated by spaces",
+    "hazards": "Which of fog, frost and ground_frost raise alerts here, separated by spaces, or `none`",
+}
+
+
+@dataclass(frozen=True)
+class Sites:
+    """A site table. A column that no row gives is absent; an empty cell is NaN or "".
+
+    A by-sector column has shape (sites, 1) or (sites, 36). Sector 0 is wind from 0° to 20°.
+    """
+
+    ids: np.ndarray  # str objects
+    numbers: dict[str, np.ndarray]  # float64, but float32 by sector
+    texts: dict[str, np.ndarray] = field(default_factory=dict)  # str objects
+
+    @classmethod
+    def from_columns(cls, ids: Sequence[str] | np.ndarray, **columns: Any) -> Sites:
+        """Build a table from trusted columns; a single value serves every row."""
+        count = len(ids)
+        numbers, texts = {}, {}
+        for name, column in columns.items():
+            if name in TEXT_COLUMNS:
+                texts[name] = np.broadcast_to(np.asarray(column, object), count).copy()
+            elif NUMBER_COLUMNS[name].by_sector:
+                values = np.asarray(column, np.float32)
+                numbers[name] = values if values.ndim == 2 else np.broadcast_to(values, count)[:, None].copy()
+            else:
+                numbers[name] = np.broadcast_to(np.asarray(column, np.float64), count).copy()
+        return cls(np.asarray(ids, object), numbers, texts)
+
+    @classmethod
+    def concatenate(cls, tables: Sequence[Sites]) -> Sites:
+        numbers = {}
+        for name in dict.fromkeys(name for table in tables for name in table.numbers):
+            parts = [table.given(name) for table in tables]
+            if NUMBER_COLUMNS[name].by_sector:
+                width = max(part.shape[1] for part in parts)
+                parts = [np.broadcast_to(part, (len(part), width)) for part in parts]
+            numbers[name] = np.concatenate(parts)
+        texts = {
+            name: np.concatenate([table.text(name) for table in tables])
+            for name in dict.fromkeys(name for table in tables for name in table.texts)
+        }
+        return cls(np.concatenate([table.ids for table in tables]), numbers, texts)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def given(self, name: str) -> np.ndarray:
+        """A number column as the table gave it."""
+        if name in self.numbers:
+            return self.numbers[name]
+        if NUMBER_COLUMNS[name].by_sector:
+            return np.full((len(self), 1), np.nan, np.float32)
+        return np.full(len(self), np.nan)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """A number column with its default in the empty cells."""
+        values, default = self.given(name), NUMBER_COLUMNS[name].default
+        return values if np.isnan(default) else np.where(np.isnan(values), default, values)
+
+    def text(self, name: str) -> np.ndarray:
+        return self.texts[name] if name in self.texts else np.full(len(self), "", object)
+
+    def take(self, rows: np.ndarray | slice | list[int]) -> Sites:
+        return Sites(
+            self.ids[rows],
+            {name: column[rows] for name, column in self.numbers.items()},
+            {name: column[rows] for name, column in self.texts.items()},
+        )
+
+    def with_numbers(self, **columns: np.ndarray) -> Sites:
+        return replace(self, numbers=self.numbers | columns)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        """The row for each id and alias."""
+        rows = {
+            alias: row for row, names in enumerate(self.texts.get("aliases", ())) for alias in names.split()
+        }
+        return rows | {identifier: row for row, identifier in enumerate(self.ids)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for equal tables, so that replicas can compare theirs."""
+        digest = hashlib.sha256("\0".join(self.ids).encode())
+        for name in sorted(self.numbers):
+            digest.update(name.encode() + self.numbers[name].tobytes())
+        for name in sorted(self.texts):
+            digest.update("\0".join([name, *self.texts[name]]).encode())
+        return digest.hexdigest()[:16]
