@@ -1,0 +1,45 @@
+"""The compile policy for every kernel."""
+
+import contextlib
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core.caching import FunctionCache
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Fused multiply-add only: NaN must survive, and sums must not depend on the vector width.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_SIBLING = re.compile(r"^from regiomet_kernels\.(\w+) import", re.MULTILINE)
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, and keep the result on disk if some cache folder is writable."""
+    compiled = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):
+        compiled._cache = _SourceAwareCache(function)
+    return compiled
+
+
+def inline(function: F) -> F:
+    """A scalar formula that melts into its caller's loop, so that the loop can vectorise."""
+    return numba.njit(forceinline=True, **_OPTIONS)(function)
+
+
+class _SourceAwareCache(FunctionCache):
+    """numba watches a kernel's own file only, and would miss a change in a formula that it imports."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> tuple[Any, ...]:
+        return (*super()._index_key(sig, codegen), _digest(Path(self._py_func.__code__.co_filename)))
+
+
+@cache
+def _digest(path: Path) -> str:
+    source = path.read_text(encoding="utf-8")
+    imported = [_digest(Path(__file__).with_name(f"{name}.py")) for name in _SIBLING.findall(source)]
+    return hashlib.sha256("".join([source, *imported]).encode()).hexdigest()

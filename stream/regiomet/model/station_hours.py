@@ -1,0 +1,60 @@
+"""A network's reports over consecutive hours: one (hours, stations) array a variable."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regiomet.model.observation import COLUMN, Observations
+from regiomet.model.site import Sites
+from regiomet.model.times import HOUR
+from regiomet.model.variables import MEASURED
+
+QUALITY_MEMORY_H = 12  # how far back quality control may look
+ANALYSIS_MEMORY_H = 24  # how far back the analysis may look, in checked reports
+MEMORY_H = QUALITY_MEMORY_H + ANALYSIS_MEMORY_H
+
+GRIDDED = (*MEASURED, "wind_height_m", "screen_height_m")
+
+
+@dataclass(frozen=True)
+class StationHours:
+    stations: Sites
+    times: np.ndarray  # int64, an hour apart
+    columns: dict[str, np.ndarray]  # float32 (hours, stations), NaN for missing
+
+    @classmethod
+    def from_observations(cls, reports: Observations, stations: Sites, first: int, last: int) -> StationHours:
+        """Lay out reports that are one to a station and hour. Those of other stations or hours are left."""
+        times = np.arange(first, last + 1, HOUR, dtype=np.int64)
+        row_of = stations.row_of
+        station = np.array([row_of.get(identifier, -1) for identifier in reports.station], np.intp)
+        kept = (station >= 0) & (reports.time >= first) & (reports.time <= last)
+        grid = np.full((len(GRIDDED), len(times), len(stations)), np.nan, np.float32)
+        values = reports.values[kept][:, [COLUMN[name] for name in GRIDDED]]
+        grid[:, (reports.time[kept] - first) // HOUR, station[kept]] = values.T
+        return cls(stations, times, dict(zip(GRIDDED, grid, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.columns[name]
+
+    def with_columns(self, **columns: np.ndarray) -> StationHours:
+        return replace(self, columns=self.columns | columns)
+
+    def take_hours(self, rows: slice) -> StationHours:
+        return StationHours(self.stations, self.times[rows], {k: v[rows] for k, v in self.columns.items()})
+
+    def take_stations(self, rows: np.ndarray) -> StationHours:
+        columns = {name: np.take(column, rows, axis=1) for name, column in self.columns.items()}
+        return StationHours(self.stations.take(rows), self.times, columns)
+
+    def earlier(self, name: str, hours: int) -> np.ndarray:
+        """A column as it stood some hours before each row."""
+        column = self.columns[name]
+        shifted = np.full_like(column, np.nan)
+        shifted[hours:] = column[: max(len(column) - hours, 0)]
+        return shifted
