@@ -1,0 +1,139 @@
+"""Write the rows of a table as JSON text.
+
+Text moves in whole machine words that may overshoot; the next write covers the excess. So every
+source and the output need SLACK spare bytes at their end. Words are little-endian.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
+
+from regiomet_kernels.jit import inline, kernel
+
+SLACK = 32
+MAX_DECIMALS = 7
+LONGEST_NUMBER = 18  # a sign, sixteen digits and a point
+
+_LARGEST_EXACT = 2.0**53
+_EIGHT_DIGITS = 100_000_000
+_ASCII_ZEROS = 0x3030303030303030
+_NULL = int.from_bytes(b"null", "little")
+_MINUS, _POINT = b"-."
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any, kind: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), kind.as_pointer())
+
+
+@intrinsic
+def _store_word(_: Any, out: Any, at: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, out, args[0], args[1], ir.IntType(64)), align=1)
+
+    return types.void(out, types.int64, types.int64), generate
+
+
+@intrinsic
+def _copy_chunk(_: Any, out: Any, at: Any, source: Any, start: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        chunk = ir.VectorType(ir.IntType(8), SLACK)
+        text = builder.load(_address(context, builder, source, args[2], args[3], chunk), align=1)
+        builder.store(text, _address(context, builder, out, args[0], args[1], chunk), align=1)
+
+    return types.void(out, types.int64, source, types.int64), generate
+
+
+@inline
+def _put_text(out: np.ndarray, at: int, source: np.ndarray, bounds: np.ndarray, index: int) -> int:
+    start = bounds[np.uint64(index)]
+    length = bounds[np.uint64(index + 1)] - start
+    _copy_chunk(out, at, source, start)
+    copied = SLACK
+    while copied < length:
+        _copy_chunk(out, at + copied, source, start + copied)
+        copied += SLACK
+    return at + length
+
+
+@inline
+def _digits(number: int) -> int:
+    """The eight digits of a number under 10^8, a byte each, by dividing several lanes of a word at once."""
+    high = (number * 109_951_163) >> 40  # // 10,000
+    fours = high | (number - high * 10_000) << 32
+    high = ((fours * 10_486) >> 20) & 0x0000007F0000007F  # // 100
+    twos = high | (fours - high * 100) << 16
+    high = ((twos * 103) >> 10) & 0x000F000F000F000F  # // 10
+    return high | (twos - high * 10) << 8
+
+
+@inline
+def _put_number(out: np.ndarray, at: int, scaled: float, decimals: int) -> int:
+    """Write the whole number `scaled` divided by 10^decimals."""
+    _store_word(out, at, _MINUS)
+    at += scaled < 0
+    number = int(abs(scaled))
+    fraction_bits = 8 * decimals
+    kept_from = 1 << (56 - fraction_bits)  # the units digit is written even if it is zero
+    if number >= _EIGHT_DIGITS:
+        leading = _digits(number // _EIGHT_DIGITS)
+        skipped = trailing_zeros(leading) & 56
+        _store_word(out, at, (leading | _ASCII_ZEROS) >> skipped)
+        at += 8 - (skipped >> 3)
+        number, kept_from = number % _EIGHT_DIGITS, 1
+    digits = _digits(number)
+    skipped = trailing_zeros(digits | kept_from) & 56
+    digits |= _ASCII_ZEROS
+    _store_word(out, at, digits >> skipped)
+    at += 8 - (skipped >> 3)
+    _store_word(out, at - decimals, (digits >> (56 - fraction_bits)) & ~0xFF | _POINT)
+    return at + (decimals > 0)
+
+
+@kernel
+def write_rows(
+    names: np.ndarray,
+    name_bounds: np.ndarray,
+    table: np.ndarray,
+    decimals: np.ndarray,
+    scales: np.ndarray,
+    labels: np.ndarray,
+    bits: np.ndarray,
+    texts: np.ndarray,
+    text_bounds: np.ndarray,
+    out: np.ndarray,
+    ends: np.ndarray,
+) -> None:
+    """Write each row's name, its value in each column, and a list of its set bits.
+
+    Text i is texts[text_bounds[i]:text_bounds[i + 1]], and names are stored alike. The texts are: one to
+    put before each column, one before the list, one to end a row, one to start a row, and then one for
+    each bit, ending in a comma. A column for which labels[column] = (first, count) has a count holds
+    indices into the texts from `first` on. What cannot be written is null.
+    """
+    columns = len(decimals)
+    at = 0
+    for row in range(len(ends)):
+        at = _put_text(out, at, texts, text_bounds, columns + 2)
+        at = _put_text(out, at, names, name_bounds, row)
+        for column in range(columns):
+            at = _put_text(out, at, texts, text_bounds, column)
+            scaled = np.rint(table[column, row] * scales[column])
+            if labels[column, 1] == 0 and abs(scaled) < _LARGEST_EXACT:
+                at = _put_number(out, at, scaled, decimals[column])
+            elif 0 <= scaled < labels[column, 1]:
+                at = _put_text(out, at, texts, text_bounds, labels[column, 0] + int(scaled))
+            else:
+                _store_word(out, at, _NULL)
+                at += 4
+        at = _put_text(out, at, texts, text_bounds, columns)
+        remaining = np.int64(bits[row])
+        while remaining:
+            at = _put_text(out, at, texts, text_bounds, columns + 3 + trailing_zeros(remaining))
+            remaining &= remaining - 1
+        at = _put_text(out, at - (bits[row] != 0), texts, text_bounds, columns + 1)
+        ends[row] = at
