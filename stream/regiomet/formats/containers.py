@@ -1,0 +1,212 @@
+"""Open folders, archives and compressed files, down to the plain streams inside."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import shutil
+import sys
+import tempfile
+import time
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, Any
+
+from regiomet.formats import limits
+from regiomet.formats.limits import MIB, LimitError
+from regiomet.model.errors import InputError
+from regiomet.model.observation import Rejection
+
+STDIN = "-"
+PathLike = str | os.PathLike[str]
+
+# What the standard library raises for a damaged, encrypted or exotic archive.
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_MAGIC_BYTES = 512
+_PACKED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bzip2>BZh[1-9])|(?P<zip>PK\x03\x04|PK\x05\x06)")
+_UNSUPPORTED = re.compile(
+    rb"(?P<xz>\xfd7zXZ)|(?P<zstd>\x28\xb5\x2f\xfd)|(?P<RAR>Rar!\x1a)|(?P<tar>.{257}ustar[\x00 ])", re.DOTALL
+)
+_SYSTEM_NAMES = {"__macosx", "thumbs.db", "desktop.ini"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A plain stream. It is valid until the next one is asked for."""
+
+    name: str  # "outer.zip/inner.txt" inside an archive; empty for a Kafka record
+    stream: "Reader"
+    modified: float
+
+
+@dataclass
+class Budget:
+    """The bytes that one file or record may still unpack to."""
+
+    left: int
+    refusal: str
+
+
+class Reader:
+    """Reads whole amounts and can look ahead. Damage ends the stream, and is kept in `damage`."""
+
+    def __init__(self, stream: IO[bytes] | io.BufferedIOBase, budget: Budget | None = None) -> None:
+        self._read: Callable[[int], bytes] = getattr(stream, "read1", stream.read)
+        self._budget = budget
+        self._ahead = b""
+        self.damage = ""
+
+    def peek(self, size: int) -> bytes:
+        self._ahead = self.read(size) + self._ahead
+        return self._ahead[:size]
+
+    def read(self, size: int) -> bytes:
+        parts, self._ahead = [self._ahead[:size]], self._ahead[size:]
+        wanted = size - len(parts[0])
+        while wanted and not self.damage and (part := self._read_some(wanted)):
+            parts.append(part)
+            wanted -= len(part)
+        return b"".join(parts)
+
+    def _read_some(self, size: int) -> bytes:
+        try:
+            part = self._read(size)
+        except _DAMAGE as error:
+            self.damage = f"damaged or cut short: {error}"
+            return b""
+        if self._budget:
+            self._budget.left -= len(part)
+            if self._budget.left < 0:
+                raise LimitError(self._budget.refusal)
+        return part
+
+
+def list_files(paths: Iterable[PathLike]) -> list[str]:
+    """The files named, and those under the folders named, by name. Hidden files in folders are left out."""
+    files = []
+    for path in map(os.fspath, paths):
+        if os.path.isdir(path):
+            inside = sorted(Path(path).rglob("*"))
+            files += [str(p) for p in inside if p.is_file() and not _is_hidden(p.relative_to(path).parts)]
+        elif path == STDIN or os.path.exists(path):
+            files.append(path)
+        else:
+            raise InputError(f"{path}: no such file or folder")
+    return files
+
+
+def open_file(path: str) -> Iterator[Source | Rejection]:
+    """Raises LimitError, here or from a stream, when the file unpacks to too much."""
+    if path == STDIN:
+        yield from _open_stream("stdin", sys.stdin.buffer, time.time())
+        return
+    try:
+        file = open(path, "rb")  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    with file:
+        yield from _open_stream(path, file, os.fstat(file.fileno()).st_mtime)
+
+
+def open_record(data: bytes, received: float) -> Iterator[Source | Rejection]:
+    """Raises LimitError, here or from a stream, when the record is or unpacks to too much."""
+    limit = f"the limit of {limits.RECORD_BYTES // MIB} MiB"
+    if len(data) > limits.RECORD_BYTES:
+        raise LimitError(f"the record is larger than {limit}")
+    budget = Budget(limits.RECORD_BYTES, f"the record unpacks to more than {limit}")
+    return _unpack(Source("", Reader(io.BytesIO(data)), received), budget, 0)
+
+
+def _open_stream(name: str, file: IO[bytes], modified: float) -> Iterator[Source | Rejection]:
+    allowance, ratio = limits.UNPACKED_ALLOWANCE_BYTES, limits.UNPACKED_RATIO
+    refusal = f"unpacks to more than {allowance // MIB} MiB plus {ratio} times its size; unpack it first"
+    budget = Budget(allowance, refusal)
+    return _unpack(Source(name, Reader(_Earning(file, budget)), modified), budget, 0)
+
+
+class _Earning(io.BufferedIOBase):
+    """Each packed byte that is read raises the budget, so the limit needs no size and holds for pipes too."""
+
+    def __init__(self, file: IO[bytes], budget: Budget) -> None:
+        self._file, self._budget = file, budget
+
+    def read1(self, size: int = -1) -> bytes:
+        data = self._file.read(size)
+        self._budget.left += limits.UNPACKED_RATIO * len(data)
+        return data
+
+
+def _unpack(source: Source, budget: Budget, depth: int) -> Iterator[Source | Rejection]:
+    head = source.stream.peek(_MAGIC_BYTES)
+    packed = _PACKED.match(head)
+    if other := _UNSUPPORTED.match(head):
+        yield Rejection(f"{other.lastgroup} archives are not read; unpack it first", head, source.name)
+    elif not packed:
+        yield source
+    elif depth == limits.NESTING:
+        raise LimitError(f"archives are nested more than {limits.NESTING} deep")
+    elif packed.lastgroup == "zip":
+        yield from _unzip(source, budget, depth + 1)
+    else:
+        opener: Any = gzip.open if packed.lastgroup == "gzip" else bz2.open
+        with opener(source.stream) as inner:
+            yield from _unpack(replace(source, stream=Reader(inner, budget)), budget, depth + 1)
+    if source.stream.damage:
+        yield Rejection(source.stream.damage, head, source.name)
+
+
+def _unzip(source: Source, budget: Budget, depth: int) -> Iterator[Source | Rejection]:
+    head = source.stream.peek(_MAGIC_BYTES)
+    with tempfile.SpooledTemporaryFile(limits.RECORD_BYTES) as copy:  # a zip's index is at its end
+        shutil.copyfileobj(source.stream, copy)
+        try:
+            archive = zipfile.ZipFile(copy)
+        except _DAMAGE as error:
+            yield Rejection(f"damaged zip archive: {error}", head, source.name)
+            return
+        if "[Content_Types].xml" in archive.namelist():
+            yield Rejection("an Office document; save it as text or CSV", head, source.name)
+            return
+        members = [m for m in archive.infolist() if m.file_size and not _is_hidden(m.filename.split("/"))]
+        if sum(member.file_size for member in members) > budget.left:
+            raise LimitError(budget.refusal)
+        for member in members:
+            name = f"{source.name}/{member.filename}" if source.name else member.filename
+            try:
+                inner = _open_member(archive, member)
+            except _DAMAGE as error:
+                yield Rejection(f"cannot unpack: {error}", head, name)
+                continue
+            with inner:
+                modified = _member_time(member) or source.modified
+                yield from _unpack(Source(name, Reader(inner, budget), modified), budget, depth)
+
+
+def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    if member.flag_bits & 1:
+        raise ValueError("it is encrypted")
+    # zipfile inflates the other methods without a bound on memory.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError("only stored and deflated zip members are read")
+    return archive.open(member)
+
+
+def _member_time(member: zipfile.ZipInfo) -> float | None:
+    if member.date_time[0] == 1980:  # what zip writes when it has no time
+        return None
+    try:
+        return datetime(*member.date_time, tzinfo=UTC).timestamp()
+    except ValueError:
+        return None
+
+
+def _is_hidden(parts: Iterable[str]) -> bool:
+    return any(
+        (part.startswith(".") and part not in (".", "..")) or part.lower() in _SYSTEM_NAMES for part in parts
+    )
