@@ -1,0 +1,1 @@
+"""The parts of the site-table reader. `formats.site_table` puts them together."""
