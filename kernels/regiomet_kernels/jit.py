@@ -13,14 +13,14 @@ from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Fused multiply-add only: NaN must survive, and sums must not depend on the vector width.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+# No fastmath: NaN must survive, and a row's result must not depend on its place in a vector.
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 _SIBLING = re.compile(r"^from regiomet_kernels\.(\w+) import", re.MULTILINE)
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: Any) -> F:
     """Compile on first use, and keep the result on disk if some cache folder is writable."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**OPTIONS, **options)(function)
     with contextlib.suppress(RuntimeError):
         compiled._cache = _SourceAwareCache(function)
     return compiled
@@ -28,14 +28,14 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """A scalar formula that melts into its caller's loop, so that the loop can vectorise."""
-    return numba.njit(forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **OPTIONS)(function)
 
 
 class _SourceAwareCache(FunctionCache):
     """numba watches a kernel's own file only, and would miss a change in a formula that it imports."""
 
     def _index_key(self, sig: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(sig, codegen), _digest(Path(self._py_func.__code__.co_filename)))
+        return sig, codegen.magic_tuple(), _digest(Path(self._py_func.__code__.co_filename))
 
 
 @cache
