@@ -9,20 +9,21 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numba.extending import intrinsic
 
 from regiomet_kernels.jit import inline, kernel
 
 SLACK = 32
-MAX_DECIMALS = 7
+MAX_DECIMALS = 6
+TILE = 128  # rows whose numbers are spelled together
 LONGEST_NUMBER = 18  # a sign, sixteen digits and a point
 
 _LARGEST_EXACT = 2.0**53
-_EIGHT_DIGITS = 100_000_000
+_SEVEN_DIGITS = 10_000_000
 _ASCII_ZEROS = 0x3030303030303030
 _NULL = int.from_bytes(b"null", "little")
-_MINUS, _POINT = b"-."
+_MINUS, _POINT, _ZERO = b"-.0"
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any, kind: Any) -> Any:
@@ -72,26 +73,42 @@ def _digits(number: int) -> int:
 
 
 @inline
-def _put_number(out: np.ndarray, at: int, scaled: float, decimals: int) -> int:
-    """Write the whole number `scaled` divided by 10^decimals."""
+def _short_text(scaled: float, decimals: int) -> int:
+    """The whole number `scaled` over 10^decimals as text in one word, or 0 if it does not fit.
+
+    Free of branches, so that a column's numbers are spelled side by side in vector registers.
+    """
+    is_short = abs(scaled) < _SEVEN_DIGITS
+    digits = _digits(np.int64(np.int32(abs(scaled) if is_short else 0.0)))
+    units = 56 - 8 * decimals  # the bit at which the units digit starts; it is written even if zero
+    spare = trailing_zeros(digits | 1 << units) & 56
+    text = digits | _ASCII_ZEROS
+    if decimals:
+        fraction = -1 << units + 8
+        text = (text & ~fraction) >> 8 | _POINT << units | text & fraction
+        spare -= 8
+    text >>= spare
+    if scaled < 0:
+        text = text << 8 | _MINUS if spare else 0
+    return text if is_short else 0 if abs(scaled) < _LARGEST_EXACT else _NULL
+
+
+@inline
+def _put_long_number(out: np.ndarray, at: int, scaled: float, decimals: int) -> int:
     _store_word(out, at, _MINUS)
     at += scaled < 0
     number = int(abs(scaled))
-    fraction_bits = 8 * decimals
-    kept_from = 1 << (56 - fraction_bits)  # the units digit is written even if it is zero
-    if number >= _EIGHT_DIGITS:
-        leading = _digits(number // _EIGHT_DIGITS)
-        skipped = trailing_zeros(leading) & 56
-        _store_word(out, at, (leading | _ASCII_ZEROS) >> skipped)
-        at += 8 - (skipped >> 3)
-        number, kept_from = number % _EIGHT_DIGITS, 1
-    digits = _digits(number)
-    skipped = trailing_zeros(digits | kept_from) & 56
-    digits |= _ASCII_ZEROS
-    _store_word(out, at, digits >> skipped)
-    at += 8 - (skipped >> 3)
-    _store_word(out, at - decimals, (digits >> (56 - fraction_bits)) & ~0xFF | _POINT)
-    return at + (decimals > 0)
+    length, limit = 1, 10
+    while number >= limit:
+        length, limit = length + 1, limit * 10
+    end = at + max(length, decimals + 1) + (decimals > 0)
+    for place in range(end - at):
+        if decimals and place == decimals:
+            out[end - 1 - place] = _POINT
+        else:
+            out[end - 1 - place] = _ZERO + number % 10
+            number //= 10
+    return end
 
 
 @kernel
@@ -105,6 +122,7 @@ def write_rows(
     bits: np.ndarray,
     texts: np.ndarray,
     text_bounds: np.ndarray,
+    words: np.ndarray,
     out: np.ndarray,
     ends: np.ndarray,
 ) -> None:
@@ -114,22 +132,33 @@ def write_rows(
     put before each column, one before the list, one to end a row, one to start a row, and then one for
     each bit, ending in a comma. A column for which labels[column] = (first, count) has a count holds
     indices into the texts from `first` on. What cannot be written is null.
+
+    `table` is (columns, rows), padded to whole tiles; `words` is (columns, TILE) of scratch space.
     """
     columns = len(decimals)
     at = 0
     for row in range(len(ends)):
+        if row % TILE == 0:
+            for column in range(columns):
+                values, scale, places = table[column, row : row + TILE], scales[column], decimals[column]
+                for index in range(TILE):
+                    words[column, index] = _short_text(np.rint(values[index] * scale), places)
         at = _put_text(out, at, texts, text_bounds, columns + 2)
         at = _put_text(out, at, names, name_bounds, row)
         for column in range(columns):
             at = _put_text(out, at, texts, text_bounds, column)
-            scaled = np.rint(table[column, row] * scales[column])
-            if labels[column, 1] == 0 and abs(scaled) < _LARGEST_EXACT:
-                at = _put_number(out, at, scaled, decimals[column])
-            elif 0 <= scaled < labels[column, 1]:
-                at = _put_text(out, at, texts, text_bounds, labels[column, 0] + int(scaled))
+            word = words[column, row % TILE]
+            if labels[column, 1]:
+                label = np.rint(table[column, row])
+                if 0 <= label < labels[column, 1]:
+                    at = _put_text(out, at, texts, text_bounds, labels[column, 0] + int(label))
+                    continue
+                word = _NULL
+            if word:
+                _store_word(out, at, word)
+                at += 8 - (leading_zeros(word) >> 3)
             else:
-                _store_word(out, at, _NULL)
-                at += 4
+                at = _put_long_number(out, at, np.rint(table[column, row] * scales[column]), decimals[column])
         at = _put_text(out, at, texts, text_bounds, columns)
         remaining = np.int64(bits[row])
         while remaining:

@@ -11,7 +11,7 @@ from regiomet.formats.value_json import ValueEncoder
 from regiomet.model.estimate import Estimates
 from regiomet.model.site import Sites
 from regiomet.model.variables import ESTIMATED, FIELD_GROUPS, Flag, estimated_variables
-from regiomet_kernels.json_rows import MAX_DECIMALS
+from regiomet_kernels.json_rows import MAX_DECIMALS, TILE
 
 ALL = slice(None)
 
@@ -63,6 +63,11 @@ def test_parsed_json_equals_the_records_in_order_and_type(ids, groups, seed, row
 def test_numbers_far_outside_their_range_are_still_exact(name, values):
     estimates = with_column(name, values)
     assert repr(encoded(estimates)) == repr(list(estimates.records()))
+
+
+def test_a_table_of_several_tiles_equals_the_records():
+    estimates = random_estimates([f"grid-{row}" for row in range(3 * TILE + 5)])
+    assert encoded(estimates, slice(3, None)) == list(estimates.records())[3:]
 
 
 def test_ties_and_powers_of_ten_round_as_the_records_do():

@@ -11,11 +11,10 @@ from regiomet.model.estimate import POSITION_DECIMALS, VALUE_SCHEMA, Estimates
 from regiomet.model.site import Sites
 from regiomet.model.times import format_time
 from regiomet.model.variables import ESTIMATED, Flag, flag_names
-from regiomet_kernels.json_rows import LONGEST_NUMBER, SLACK, write_rows
+from regiomet_kernels.json_rows import LONGEST_NUMBER, SLACK, TILE, write_rows
 
 _POSITION = ("latitude", "longitude")
 _KNOWN_FLAGS = np.uint32(sum(Flag))
-_CACHE_LINE = 8  # in float64
 
 
 @dataclass(frozen=True)
@@ -93,16 +92,15 @@ class ValueEncoder:
         id_bounds = self._bounds(self._quoted_ids, rows)
         count = len(id_bounds) - 1
         columns = [*(self._targets.numbers[name] for name in _POSITION), *estimates.columns.values()]
-        # Columns an odd number of cache lines apart do not evict each other while a row is read.
-        table = np.empty((len(columns), (count // _CACHE_LINE + 1 | 1) * _CACHE_LINE))
+        table = np.empty((len(columns), count + TILE))
         for index, column in enumerate(columns):
             table[index, :count] = column[rows]
         out = np.empty(count * layout.longest_record + id_bounds[-1] - id_bounds[0], np.uint8)
         ends = np.empty(count, np.int64)
         write_rows(
             self._quoted_ids.buffer, id_bounds, table, layout.decimals, 10.0**layout.decimals, layout.labels,
-            (estimates.flags[rows] & _KNOWN_FLAGS).reshape(count), layout.texts.buffer, layout.texts.bounds,
-            out, ends,
+            estimates.flags[rows] & _KNOWN_FLAGS, layout.texts.buffer, layout.texts.bounds,
+            np.empty((len(columns), TILE), np.int64), out, ends,
         )  # fmt: skip
         return out[: ends[-1] if count else 0], ends
 
