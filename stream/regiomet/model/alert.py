@@ -1,0 +1,130 @@
+"""A change in the state of an alert, the hazards that raise one, and the settings of the rule."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from regiomet.model.settings import setting
+from regiomet.model.times import format_time, parse_time
+
+ALERT_SCHEMA = 1
+STATES = ("raised", "updated", "cleared", "expired")
+SEVERITIES = ("minor", "moderate", "severe")
+
+
+@dataclass(frozen=True)
+class Hazard:
+    title: str
+    field: str  # the probability that drives its alerts
+    horizon_h: int  # how far ahead that probability looks
+
+
+HAZARD_DETAILS = {
+    "fog": Hazard("Fog", "fog_prob_3h", 3),
+    "frost": Hazard("Frost", "frost_prob_6h", 6),
+    "ground_frost": Hazard("Ground frost", "ground_frost_prob_6h", 6),
+}
+HAZARDS = tuple(HAZARD_DETAILS)
+
+
+@dataclass(frozen=True)
+class AlertSettings:
+    """When alerts are raised and cleared.
+
+    A target's own `hazards` and threshold columns come before these.
+    """
+
+    hazards: tuple[str, ...] = setting(HAZARDS, "hazards that raise alerts", choices=(*HAZARDS, "none"))
+    fog_threshold: float = setting(0.3, "probability of fog in 3 h that raises an alert", within=(0.01, 1))
+    frost_threshold: float = setting(
+        0.5, "probability of frost in 6 h that raises an alert", within=(0.01, 1)
+    )
+    ground_frost_threshold: float = setting(
+        0.5, "probability of ground frost in 6 h that raises an alert", within=(0.01, 1)
+    )
+    alert_clear_ratio: float = setting(
+        0.5, "an alert stands while the probability is this share of its threshold", within=(0.05, 1)
+    )
+    alert_clear_after_h: int = setting(
+        2, "an alert clears this long after it last reached that share", within=(1, 24)
+    )
+    alert_validity_h: int = setting(6, "an alert expires unless data renews it this soon", within=(2, 48))
+
+    def threshold(self, hazard: str) -> float:
+        return getattr(self, f"{hazard}_threshold")
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    """One message of an episode. Its times are those of the data, never of the wall clock."""
+
+    id: str  # the same through the episode
+    target: str
+    hazard: str
+    state: str
+    severity: str
+    time: int
+    valid_until: int  # equal to `time` when the episode is over
+    probability: float | None  # None when expired
+    reason: str
+    threshold: float
+    since: int  # when the episode was raised
+    name: str  # the target's; may be empty
+    latitude: float
+    longitude: float
+    sequence: int = 0  # counts the episode's messages
+    replaces: tuple[int, ...] = ()  # times of the messages just before this one that it supersedes
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("raised", "updated")
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "schema": ALERT_SCHEMA,
+            "id": self.id,
+            "target": self.target,
+            "hazard": self.hazard,
+            "state": self.state,
+            "severity": self.severity,
+            "time": format_time(self.time),
+            "valid_until": format_time(self.valid_until),
+            "probability": self.probability,
+            "reason": self.reason,
+            "threshold": self.threshold,
+            "since": format_time(self.since),
+            "name": self.name or None,
+            "latitude": self.latitude,
+            "longitude": self.longitude,
+            "sequence": self.sequence,
+            "replaces": [format_time(time) for time in self.replaces],
+        }
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Alert:
+        """The inverse of `record`. Raises ValueError for anything else."""
+        try:
+            if record["schema"] != ALERT_SCHEMA:
+                raise ValueError(f"alert schema {record['schema']!r} is not {ALERT_SCHEMA}")
+            for name, known in (("hazard", HAZARDS), ("state", STATES), ("severity", SEVERITIES)):
+                if record[name] not in known:
+                    raise ValueError(f"alert {name} {record[name]!r} is not one of {', '.join(known)}")
+            given: dict[str, Any] = {
+                **{name: str(record[name]) for name in _TEXTS},
+                **{name: float(record[name]) for name in ("threshold", "latitude", "longitude")},
+                **{name: parse_time(record[name]) for name in ("time", "valid_until", "since")},
+            }
+            return cls(
+                **given,
+                probability=None if record["probability"] is None else float(record["probability"]),
+                name=str(record["name"] or ""),
+                sequence=int(record["sequence"]),
+                replaces=tuple(map(parse_time, record["replaces"])),
+            )
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError(f"not an alert record ({type(error).__name__}: {error})") from None
+
+
+_TEXTS = ("id", "target", "hazard", "state", "severity", "reason")
