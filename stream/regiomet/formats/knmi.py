@@ -35,10 +35,9 @@ _ALL_DATES = (0, 99_999_999)
 
 def find_headers(data: bytes) -> Iterator[tuple[int, int]]:
     """Where each line that names the columns starts and ends. Downloads that were joined have several."""
-    if b"Y" not in data and b"y" not in data:  # true of nearly every piece, and far quicker than the pattern
-        return
+    last = max(data.rfind(b"Y"), data.rfind(b"y")) + HEADER_BYTES  # spares the slow pattern the rows
     end = 0
-    while name := _DATE_NAME.search(data, end):
+    while name := _DATE_NAME.search(data, end, last):
         start = data.rfind(b"\n", 0, name.start()) + 1
         end = data.find(b"\n", name.start()) + 1 or len(data)
         if end - start < HEADER_BYTES and _STATION_NAME.search(data, start, end):
