@@ -16,7 +16,12 @@ from regiomet.model.times import parse_end_time, parse_time
 S = TypeVar("S")
 
 # One settings file serves every command, so a key is checked against all of these.
-SETTINGS_MODULES = ("regiomet.model.settings", "regiomet.model.alert")
+SETTINGS_MODULES = (
+    "regiomet.kafka.settings",
+    "regiomet.web.settings",
+    "regiomet.model.settings",
+    "regiomet.model.alert",
+)
 
 _TRUTH = {
     "true": True,

@@ -1,0 +1,75 @@
+"""Watch whole topics, as the desk does: every partition, committed records only, no group."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from aiokafka import TopicPartition
+
+from regiomet.kafka import clients
+from regiomet.kafka.backoff import Backoff
+from regiomet.kafka.errors import KAFKA_TROUBLE, deadline, explain
+from regiomet.kafka.reader import open_reader
+from regiomet.kafka.settings import KafkaSettings
+from regiomet.kafka.topics import ensure_topics
+from regiomet.stages.contract import Stream
+
+log = logging.getLogger(__name__)
+
+MOST_RECORDS = 2000  # unpacking them holds the event loop
+
+Deliver = Callable[[Stream, list[bytes]], object]
+
+
+async def follow(
+    settings: KafkaSettings, streams: Iterable[Stream], since_s: float, deliver: Deliver
+) -> None:
+    """Deliver what was written in the last `since_s` seconds, and all that follows, until cancelled.
+
+    `deliver` runs in a thread, one call at a time. Outages and missing topics are waited out.
+    """
+    topics = {settings.topic(stream): stream for stream in streams}
+    since_ms = int(max(0.0, time.time() - since_s) * 1000)
+    positions: dict[TopicPartition, int] = {}
+    backoff = Backoff()
+    while True:
+        try:
+            positions |= await _starts(settings, topics, since_ms, positions)
+            async with open_reader(settings, positions) as reader:
+                while True:
+                    values: dict[Stream, list[bytes]] = {}
+                    for record in await reader.read(1.0, MOST_RECORDS):
+                        positions[TopicPartition(record.topic, record.partition)] = record.offset + 1
+                        if record.value is not None:
+                            values.setdefault(topics[record.topic], []).append(record.value)
+                    if values:
+                        await asyncio.to_thread(_deliver, deliver, values)
+        except Exception as error:
+            expected = isinstance(error, KAFKA_TROUBLE)
+            level = logging.DEBUG if expected else logging.ERROR  # the service reports outages itself
+            log.log(level, "cannot follow %s: %s", ", ".join(topics), explain(error), exc_info=not expected)
+            await asyncio.sleep(backoff.next_pause())
+
+
+async def _starts(
+    settings: KafkaSettings, topics: dict[str, Stream], since_ms: int, known: dict[TopicPartition, int]
+) -> dict[TopicPartition, int]:
+    counts = await ensure_topics(replace(settings, create_topics=False), topics.values())
+    every = [
+        TopicPartition(topic, number) for topic, stream in topics.items() for number in range(counts[stream])
+    ]
+    new = [partition for partition in every if partition not in known]
+    async with clients.consumer(settings) as consumer, deadline(settings.kafka_timeout_s, "finding offsets"):
+        ends = await consumer.end_offsets(new)
+        found = await consumer.offsets_for_times(dict.fromkeys(new, since_ms))
+    return {partition: first.offset if (first := found[partition]) else ends[partition] for partition in new}
+
+
+def _deliver(deliver: Deliver, values: dict[Stream, list[bytes]]) -> None:
+    for stream, records in values.items():
+        try:
+            deliver(stream, records)
+        except Exception:
+            log.exception("dropped %d records of %s that could not be shown", len(records), stream)
