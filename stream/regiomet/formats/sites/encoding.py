@@ -83,7 +83,7 @@ def _first_undecodable_line(data: bytes, encoding: str) -> int | None:
 def _code_page(data: bytes, source: str, line: int) -> str:
     first = next(_NON_ASCII.finditer(data)).start()
     sample = data[max(first - 100, 0) : first + _BLOCK_BYTES]
-    if re.search(rb"[\xc3-\xc5][\x80-\xbf]", sample) and _mostly_utf8(sample):
+    if _partly_utf8(sample):
         raise SettingsError(f"{source}, line {line}: UTF-8 is mixed with another encoding; save it as UTF-8")
     used = bytes(byte for byte in range(128, 256) if byte in data)
 
@@ -95,6 +95,8 @@ def _code_page(data: bytes, source: str, line: int) -> str:
     possible = [alphabet for alphabet in _ALPHABETS if "\ufffd" not in used.decode(alphabet[0], "replace")]
     spelt = (page for page, letters in possible if not strangers((page, letters)) and _wordlike(sample, page))
     page = next(spelt, possible[0][0])
+    if not _wordlike(sample, page):
+        raise SettingsError(f"{source}, line {line}: not UTF-8 or a European code page; save it as UTF-8")
     example = next(re.finditer(r"\w{0,20}[^\0-\x7f]\w{0,20}", sample.decode(page)))[0]
     log.warning(
         "%s, line %d: not UTF-8, so read as %s, which gives %r. If that is wrong, save the table as UTF-8",
@@ -103,11 +105,10 @@ def _code_page(data: bytes, source: str, line: int) -> str:
     return page
 
 
-def _mostly_utf8(sample: bytes) -> bool:
-    """Whether some line beyond ASCII is valid UTF-8, which text in a code page hardly ever is."""
-    return any(
-        not line.isascii() and "\ufffd" not in line.decode("utf-8", "replace") for line in sample.splitlines()
-    )
+def _partly_utf8(sample: bytes) -> bool:
+    """Text in a code page hardly ever holds the byte pairs of UTF-8's accented letters."""
+    pairs = len(re.findall(rb"[\xc3-\xc5][\x80-\xbf]", sample))
+    return 4 * pairs >= sample.decode("utf-8", "replace").count("\ufffd") and pairs > 0
 
 
 def _wordlike(sample: bytes, page: str) -> bool:
@@ -115,4 +116,4 @@ def _wordlike(sample: bytes, page: str) -> bool:
     text = sample.decode(page)
     if page in ("cp1251", "cp1253"):
         return not re.search(r"[A-Za-z][Ͱ-ӿ]|[Ͱ-ӿ][A-Za-z]", text)
-    return not re.search(r"[À-ɏ]{5}|[a-z][À-ÖØ-ÞŸŒŠŽ]|[A-Za-z][‚„…°²×][a-z]", text)
+    return not re.search(r"[^\0-\x7f]{5}|[a-z][À-ÖØ-ÞŸŒŠŽ]|[A-Za-z][‚„…°²×][a-z]", text)

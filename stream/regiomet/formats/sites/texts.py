@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from regiomet.formats.sites.limits import MAX_ID_CHARACTERS, MAX_TEXT_CHARACTERS
 from regiomet.formats.sites.numbers import NOTHING, CellError, shown
 from regiomet.formats.spreadsheet import without_guard
+from regiomet.model.alert import HAZARDS
 from regiomet.model.observation import canonical_station_id
 from regiomet.model.site import TERRAIN_Z0_M
 
-_HAZARDS = ("fog", "frost", "ground_frost")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
 _INVISIBLE = " \t\r\n\xa0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _KEPT_AS_TEXT = re.compile(r"'(\d+)|=\"(\d+)\"")  # how people stop a spreadsheet from dropping zeros
@@ -19,10 +19,12 @@ _WMO_NUMBER = re.compile(r"([0-9]{4,5})(?:[.,]0+)?")
 def read_ids(cells: Sequence[str]) -> list[str]:
     ids = [cell.strip(_INVISIBLE) for cell in cells]
     joined = "".join(ids)
-    if _CONTROL.search(joined) or max(map(len, ids)) > MAX_ID_CHARACTERS:
+    if _CONTROL.search(joined) or "# " in joined or max(map(len, ids)) > MAX_ID_CHARACTERS:
         for row, identifier in enumerate(ids):
             if _CONTROL.search(identifier):
                 raise CellError(row, f"the id {shown(identifier)} holds a line break or control character")
+            if identifier.startswith("# "):
+                raise CellError(row, f"the id {shown(identifier)} starts like a comment")
             if len(identifier) > MAX_ID_CHARACTERS:
                 raise CellError(row, f"the id {shown(identifier)} is over {MAX_ID_CHARACTERS} characters")
     return [_unguarded(identifier) for identifier in ids] if "'" in joined or "=" in joined else ids
@@ -66,9 +68,9 @@ def _hazards(text: str) -> str:
     if text.lower() in NOTHING:
         return ""
     words = _words(re.sub(r"ground[\s-]?frost", "ground_frost", text.lower()))
-    if not words or not set(words) <= set(_HAZARDS):
-        raise ValueError(f"is not `none` or some of {', '.join(_HAZARDS)}")
-    return " ".join(hazard for hazard in _HAZARDS if hazard in words)
+    if not words or not set(words) <= set(HAZARDS):
+        raise ValueError(f"is not `none` or some of {', '.join(HAZARDS)}")
+    return " ".join(hazard for hazard in HAZARDS if hazard in words)
 
 
 def _aliases(text: str) -> str:

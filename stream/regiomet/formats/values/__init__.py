@@ -1,0 +1,1 @@
+"""The tabular formats of `formats.value_files`."""
