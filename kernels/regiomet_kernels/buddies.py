@@ -1,0 +1,160 @@
+"""Set each station's value beside its nearest neighbours', now and at its last reports."""
+
+import numpy as np
+
+from regiomet_kernels.jit import inline, kernel
+
+NEIGHBOURS = 8
+FEWEST_NEIGHBOURS = 3
+REACH_KM = 400.0
+EARLIER_REPORTS = 2  # two, so that one bad value leaves a good one to go by
+_CLOSE_KM2 = 20.0**2  # neighbours nearer than this weigh about the same
+
+COMPARISON = np.dtype(
+    [
+        ("row", np.int32),
+        ("station", np.int32),
+        ("departure", np.float32),  # the value less the neighbours' weighted mean
+        ("spread", np.float32),  # their mean absolute deviation
+        ("gap", np.float32),  # to the most similar of their values
+        ("distance", np.float32),  # their mean distance
+        ("relief", np.float32),  # their mean absolute difference in the fourth coordinate
+        # For each earlier report: the hours since (NaN if there is none), the station's change less the
+        # neighbours' change, and the mean absolute deviation of their changes.
+        ("lag", np.float32, (EARLIER_REPORTS,)),
+        ("jump", np.float32, (EARLIER_REPORTS,)),
+        ("jump_spread", np.float32, (EARLIER_REPORTS,)),
+    ]
+)
+
+
+@kernel
+def compare(
+    values: np.ndarray,
+    place: np.ndarray,
+    order: np.ndarray,
+    agreement: float,
+    first_row: int,
+    memory: int,
+    found: np.ndarray,
+) -> int:
+    """Describe in `found` the values (hours, stations) that no neighbour agrees with, and count them.
+
+    `place` is (stations, 4) in km, and `order` sorts it by its first coordinate. Neighbours are sought among
+    the stations that have a value in that very row, so silent stations change nothing.
+    """
+    present = np.empty(len(order), np.int64)
+    near = np.empty(NEIGHBOURS, np.int64)
+    distance2 = np.empty(NEIGHBOURS, np.float64)
+    count = 0
+    for row in range(first_row, len(values)):
+        reporting = 0
+        for station in order:
+            if not np.isnan(values[row, station]):
+                present[reporting] = station
+                reporting += 1
+
+        for rank in range(reporting):
+            station, used, gap = present[rank], 0, 0.0
+            # Most values agree with the very nearest station, which is much quicker to find.
+            for wanted in (1, NEIGHBOURS):
+                used, gap = _nearest(place, present, reporting, rank, wanted, near, distance2), np.inf
+                for index in range(used):
+                    gap = min(gap, abs(values[row, station] - values[row, near[index]]))
+                if gap <= agreement:
+                    break
+            if gap > agreement and used >= FEWEST_NEIGHBOURS:
+                result = found[count]
+                result["row"], result["station"], result["gap"] = row, station, gap
+                _describe(values, place, near, distance2, used, memory, result)
+                count += 1
+    return count
+
+
+@inline
+def _nearest(
+    place: np.ndarray,
+    present: np.ndarray,
+    reporting: int,
+    rank: int,
+    wanted: int,
+    near: np.ndarray,
+    distance2: np.ndarray,
+) -> int:
+    """Walk both ways along the first coordinate until it alone puts a station too far off."""
+    station, used, farthest = present[rank], 0, REACH_KM**2
+    for step in (-1, 1):
+        other = rank + step
+        while 0 <= other < reporting:
+            candidate = present[other]
+            other += step
+            squared = (place[candidate, 0] - place[station, 0]) ** 2
+            if squared >= farthest:
+                break
+            for axis in range(1, 4):
+                squared += (place[candidate, axis] - place[station, axis]) ** 2
+            if squared < farthest:
+                used = min(used + 1, wanted)
+                slot = used - 1
+                while slot and distance2[slot - 1] > squared:
+                    near[slot], distance2[slot] = near[slot - 1], distance2[slot - 1]
+                    slot -= 1
+                near[slot], distance2[slot] = candidate, squared
+                if used == wanted:
+                    farthest = distance2[used - 1]
+    return used
+
+
+@inline
+def _describe(
+    values: np.ndarray,
+    place: np.ndarray,
+    near: np.ndarray,
+    distance2: np.ndarray,
+    used: int,
+    memory: int,
+    result: np.void,
+) -> None:
+    row, station = np.int64(result["row"]), result["station"]
+    total = distance = relief = 0.0
+    for index in range(used):
+        weight = 1.0 / (distance2[index] + _CLOSE_KM2)
+        total += weight
+        distance += weight * np.sqrt(distance2[index])
+        relief += weight * abs(place[near[index], 3] - place[station, 3])
+    result["distance"], result["relief"] = distance / total, relief / total
+    mean, result["spread"] = _mean_and_spread(values, row, row, near, distance2, used)
+    result["departure"] = values[row, station] - mean
+
+    earlier = row - 1
+    for report in range(EARLIER_REPORTS):
+        lag = jump = spread = np.nan
+        while np.isnan(jump) and earlier >= max(row - memory, 0):
+            if not np.isnan(values[earlier, station]):
+                mean, spread = _mean_and_spread(values, row, earlier, near, distance2, used)
+                jump = values[row, station] - values[earlier, station] - mean
+                lag = np.nan if np.isnan(jump) else float(row - earlier)
+            earlier -= 1
+        result["lag"][report], result["jump"][report], result["jump_spread"][report] = lag, jump, spread
+
+
+@inline
+def _mean_and_spread(
+    values: np.ndarray, row: int, earlier: int, near: np.ndarray, distance2: np.ndarray, used: int
+) -> tuple[float, float]:
+    """Of the neighbours' changes since an earlier row, or of their values if that is the row itself."""
+    mean = spread = np.nan
+    for second_pass in (False, True):
+        total, weighted, known = 0.0, 0.0, 0
+        for index in range(used):
+            value = values[row, near[index]] - (values[earlier, near[index]] if earlier < row else 0.0)
+            if not np.isnan(value):
+                weight = 1.0 / (distance2[index] + _CLOSE_KM2)
+                weighted += weight * (abs(value - mean) if second_pass else value)
+                total += weight
+                known += 1
+        if second_pass:
+            spread = weighted / total
+        elif known >= FEWEST_NEIGHBOURS:
+            mean = weighted / total
+    return mean, spread
