@@ -19,6 +19,7 @@ S = TypeVar("S")
 SETTINGS_MODULES = (
     "regiomet.kafka.settings",
     "regiomet.web.settings",
+    "regiomet.web.desk_settings",
     "regiomet.model.settings",
     "regiomet.model.alert",
 )
