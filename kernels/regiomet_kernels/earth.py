@@ -1,0 +1,16 @@
+"""The Earth as a turning sphere."""
+
+import numpy as np
+
+EARTH_RADIUS = 6.371e6  # m
+EARTH_ROTATION = 7.2921e-5  # rad/s
+
+
+def local_axes(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
+    """The unit vectors east, north and up at each site, shaped (3, sites, 3), from degrees."""
+    sin_lat, cos_lat = np.sin(np.radians(latitude)), np.cos(np.radians(latitude))
+    sin_lon, cos_lon = np.sin(np.radians(longitude)), np.cos(np.radians(longitude))
+    east = (-sin_lon, cos_lon, np.zeros_like(sin_lon))
+    north = (-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat)
+    up = (cos_lat * cos_lon, cos_lat * sin_lon, sin_lat)
+    return np.array([east, north, up]).transpose(0, 2, 1).copy()
