@@ -57,3 +57,9 @@ def test_any_name_and_sender_give_valid_cap(name, sender):
     message = read(replace(run(CLEARED)[1], name=name, target=name), sender)
     assert not set(message["sender"]) & set(" ,<&\n")
     assert message["references"].split(",")[0] == message["sender"]
+
+
+def test_an_exercise_says_so():
+    alert = run(CLEARED)[0]
+    assert read(alert)["status"] == "Actual"
+    assert b"<status>Exercise</status>" in cap_xml(alert, SENDER, exercise=True)

@@ -9,6 +9,7 @@ from regiomet.model.times import format_time
 
 NAMESPACE = "urn:oasis:names:tc:emergency:cap:1.2"
 AREA_RADIUS_KM = 1
+HEADLINE_CHARACTERS = 160
 
 # Cancel would tell a reader that the danger is over. An expired alert is an Update that runs out at once.
 _MESSAGE_TYPE = {"raised": "Alert", "updated": "Update", "cleared": "Cancel", "expired": "Update"}
@@ -16,16 +17,16 @@ _RESPONSE = {"raised": "Prepare", "updated": "Prepare", "cleared": "AllClear", "
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
-def cap_xml(alert: Alert, sender: str) -> bytes:
-    """One CAP message. Characters that CAP forbids in `sender` are percent-encoded."""
+def cap_xml(alert: Alert, sender: str, exercise: bool = False) -> bytes:
+    """One CAP message; an exercise is for simulated data. What CAP forbids in `sender` is percent-encoded."""
     sender = quote(sender, safe="@:/+=%", errors="replace")
     root = ElementTree.Element("alert", xmlns=NAMESPACE)
     _add(
         root,
-        identifier=_identifier(alert, alert.sequence),
+        identifier=cap_identifier(alert),
         sender=sender,
         sent=_cap_time(alert.time),
-        status="Actual",
+        status="Exercise" if exercise else "Actual",
         msgType=_MESSAGE_TYPE[alert.state],
         scope="Public",
     )
@@ -39,27 +40,40 @@ def cap_xml(alert: Alert, sender: str) -> bytes:
     return ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n"
 
 
+def cap_identifier(alert: Alert) -> str:
+    return _identifier(alert, alert.sequence)
+
+
+def headline(alert: Alert) -> str:
+    text = f"{HAZARD_DETAILS[alert.hazard].title} alert {alert.state} for {alert.name or alert.target}"
+    return text[:HEADLINE_CHARACTERS]
+
+
+def xml_text(text: str) -> str:
+    """Replace the characters that XML cannot hold, even escaped."""
+    return _NOT_XML.sub("\ufffd", text)
+
+
 def _add_info(info: ElementTree.Element, alert: Alert) -> None:
-    event, place = HAZARD_DETAILS[alert.hazard].title, alert.name or alert.target
     _add(
         info,
         language="en",
         category="Met",
-        event=event,
+        event=HAZARD_DETAILS[alert.hazard].title,
         responseType=_RESPONSE[alert.state],
         urgency=_urgency(alert),
         severity=alert.severity.title(),
         certainty=_certainty(alert),
         effective=_cap_time(alert.time),
         expires=_cap_time(alert.valid_until),
-        headline=f"{event} alert {alert.state} for {place}"[:160],
+        headline=headline(alert),
         description=alert.reason,
     )
     for name, value in (("target", alert.target), ("state", alert.state), ("probability", alert.probability)):
         if value is not None:
             _add(ElementTree.SubElement(info, "parameter"), valueName=name, value=str(value))
     circle = f"{alert.latitude:.5f},{alert.longitude:.5f} {AREA_RADIUS_KM}"
-    _add(ElementTree.SubElement(info, "area"), areaDesc=place, circle=circle)
+    _add(ElementTree.SubElement(info, "area"), areaDesc=alert.name or alert.target, circle=circle)
 
 
 def _urgency(alert: Alert) -> str:
@@ -86,4 +100,4 @@ def _cap_time(seconds: int) -> str:
 
 def _add(parent: ElementTree.Element, **children: str) -> None:
     for name, text in children.items():
-        ElementTree.SubElement(parent, name).text = _NOT_XML.sub("\ufffd", text)
+        ElementTree.SubElement(parent, name).text = xml_text(text)
