@@ -1,4 +1,4 @@
-"""WMO code tables that more than one format uses."""
+"""What the readers of the WMO codes share."""
 
 # Table 4377, VV. A class gives its lower bound, but "less than" classes give their upper one.
 VISIBILITY_M: dict[int, float] = {
@@ -11,3 +11,7 @@ VISIBILITY_M: dict[int, float] = {
 }
 
 SKY_OBSCURED = 9  # table 2700, N
+
+
+class ReportError(Exception):
+    """One report cannot be decoded. The message says why."""

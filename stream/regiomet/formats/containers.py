@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import io
-import lzma
 import os
 import re
 import shutil
@@ -27,8 +26,9 @@ STDIN = "-"
 PathLike = str | os.PathLike[str]
 
 # What the standard library raises for a damaged, encrypted or exotic archive.
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 _MAGIC_BYTES = 512
+_SMALLEST_READ = 8192
 _PACKED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bzip2>BZh[1-9])|(?P<zip>PK\x03\x04|PK\x05\x06)")
 _UNSUPPORTED = re.compile(
     rb"(?P<xz>\xfd7zXZ)|(?P<zstd>\x28\xb5\x2f\xfd)|(?P<RAR>Rar!\x1a)|(?P<tar>.{257}ustar[\x00 ])", re.DOTALL
@@ -56,35 +56,36 @@ class Budget:
 class Reader:
     """Reads whole amounts and can look ahead. Damage ends the stream, and is kept in `damage`."""
 
-    def __init__(self, stream: IO[bytes] | io.BufferedIOBase, budget: Budget | None = None) -> None:
-        self._read: Callable[[int], bytes] = getattr(stream, "read1", stream.read)
-        self._budget = budget
-        self._ahead = b""
+    def __init__(self, read_some: Callable[[int], bytes], budget: Budget | None = None) -> None:
+        self._read_some, self._budget = read_some, budget
+        self._ahead = bytearray()
         self.damage = ""
 
     def peek(self, size: int) -> bytes:
-        self._ahead = self.read(size) + self._ahead
-        return self._ahead[:size]
+        while len(self._ahead) < size and self._fill(max(size - len(self._ahead), _SMALLEST_READ)):
+            pass
+        return bytes(memoryview(self._ahead)[:size])
 
     def read(self, size: int) -> bytes:
-        parts, self._ahead = [self._ahead[:size]], self._ahead[size:]
-        wanted = size - len(parts[0])
-        while wanted and not self.damage and (part := self._read_some(wanted)):
-            parts.append(part)
-            wanted -= len(part)
-        return b"".join(parts)
+        data = self.peek(size)
+        del self._ahead[:size]
+        return data
 
-    def _read_some(self, size: int) -> bytes:
+    def through(self, convert: Callable[[bytes], bytes]) -> "Reader":
+        return Reader(lambda size: convert(self.read(size)))
+
+    def _fill(self, size: int) -> bool:
         try:
-            part = self._read(size)
+            part = b"" if self.damage else self._read_some(size)
         except _DAMAGE as error:
             self.damage = f"damaged or cut short: {error}"
-            return b""
+            return False
         if self._budget:
             self._budget.left -= len(part)
             if self._budget.left < 0:
                 raise LimitError(self._budget.refusal)
-        return part
+        self._ahead += part
+        return bool(part)
 
 
 def list_files(paths: Iterable[PathLike]) -> list[str]:
@@ -120,26 +121,21 @@ def open_record(data: bytes, received: float) -> Iterator[Source | Rejection]:
     if len(data) > limits.RECORD_BYTES:
         raise LimitError(f"the record is larger than {limit}")
     budget = Budget(limits.RECORD_BYTES, f"the record unpacks to more than {limit}")
-    return _unpack(Source("", Reader(io.BytesIO(data)), received), budget, 0)
+    return _unpack(Source("", Reader(io.BytesIO(data).read), received), budget, 0)
 
 
 def _open_stream(name: str, file: IO[bytes], modified: float) -> Iterator[Source | Rejection]:
     allowance, ratio = limits.UNPACKED_ALLOWANCE_BYTES, limits.UNPACKED_RATIO
     refusal = f"unpacks to more than {allowance // MIB} MiB plus {ratio} times its size; unpack it first"
     budget = Budget(allowance, refusal)
-    return _unpack(Source(name, Reader(_Earning(file, budget)), modified), budget, 0)
 
-
-class _Earning(io.BufferedIOBase):
-    """Each packed byte that is read raises the budget, so the limit needs no size and holds for pipes too."""
-
-    def __init__(self, file: IO[bytes], budget: Budget) -> None:
-        self._file, self._budget = file, budget
-
-    def read1(self, size: int = -1) -> bytes:
-        data = self._file.read(size)
-        self._budget.left += limits.UNPACKED_RATIO * len(data)
+    def read_some(size: int) -> bytes:
+        # Each packed byte raises the budget as it is read, so the limit holds for a pipe too.
+        data = file.read(size)
+        budget.left += ratio * len(data)
         return data
+
+    return _unpack(Source(name, Reader(read_some), modified), budget, 0)
 
 
 def _unpack(source: Source, budget: Budget, depth: int) -> Iterator[Source | Rejection]:
@@ -156,7 +152,7 @@ def _unpack(source: Source, budget: Budget, depth: int) -> Iterator[Source | Rej
     else:
         opener: Any = gzip.open if packed.lastgroup == "gzip" else bz2.open
         with opener(source.stream) as inner:
-            yield from _unpack(replace(source, stream=Reader(inner, budget)), budget, depth + 1)
+            yield from _unpack(replace(source, stream=Reader(inner.read1, budget)), budget, depth + 1)
     if source.stream.damage:
         yield Rejection(source.stream.damage, head, source.name)
 
@@ -185,10 +181,10 @@ def _unzip(source: Source, budget: Budget, depth: int) -> Iterator[Source | Reje
                 continue
             with inner:
                 modified = _member_time(member) or source.modified
-                yield from _unpack(Source(name, Reader(inner, budget), modified), budget, depth)
+                yield from _unpack(Source(name, Reader(inner.read1, budget), modified), budget, depth)
 
 
-def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Any:
     if member.flag_bits & 1:
         raise ValueError("it is encrypted")
     # zipfile inflates the other methods without a bound on memory.

@@ -8,15 +8,16 @@ from itertools import chain
 
 from regiomet.formats.containers import PathLike, Source, list_files, open_file
 from regiomet.formats.dating import time_in_name
+from regiomet.formats.hourly_records import HourlyRecords
 from regiomet.formats.limits import LimitError
 from regiomet.formats.messages import decode_piece
 from regiomet.formats.pieces import Piece, cut_pieces
-from regiomet.formats.time_order import BytesSorter, ObservationSorter, Spill
+from regiomet.formats.time_order import FOREVER, BytesSorter, ObservationSorter, Spill, within
+from regiomet.model.errors import InputError
 from regiomet.model.observation import Decoded, Observations, Rejection
 from regiomet.model.sounding import Sounding
 
 _READING_SHARE = 0.25  # of the progress; the caller's work on the blocks takes the rest
-_FOREVER = 1 << 62
 _SOUNDINGS_A_BLOCK = 1_000
 
 
@@ -36,11 +37,36 @@ def read_in_time_order(
     received: float | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Iterator[Decoded]:
-    """Blocks of whole hours from `start` to `end` inclusive, rising, with duplicates and corrections unmerged.
+    """Blocks of whole hours from `start` to `end` inclusive, rising. Duplicates are not merged.
 
     Rejections and counts of skipped reports come first, in blocks without observations.
     """
     return _in_time_order(list_files(paths), _period(start, end), received, progress or (lambda done: None))
+
+
+def read_messages(
+    paths: Iterable[PathLike], received: float | None = None, start: int | None = None, end: int | None = None
+) -> Iterator[tuple[bytes, float]]:
+    """Records for the input topic, each with its time of receipt: under 900 kB, of one hour, in time order.
+
+    Reports that cannot be decoded go along, for the service to refuse. A damaged archive cannot, so after
+    the last record it raises InputError.
+    """
+    return _records(list_files(paths), _period(start, end), received)
+
+
+def _records(
+    files: list[str], period: tuple[int, int], received: float | None
+) -> Iterator[tuple[bytes, float]]:
+    with closing(Spill()) as spill:
+        records = HourlyRecords(spill, period)
+        for file in files:
+            for piece in _pieces(file, received):
+                records.add(piece)
+        yield from records
+    if records.left_out:
+        more = len(records.left_out) - 1
+        raise InputError(records.left_out[0] + (f" (and {more} more)" if more else ""))
 
 
 def _in_time_order(
@@ -51,7 +77,7 @@ def _in_time_order(
         for number, file in enumerate(files, start=1):
             for piece in _pieces(file, received):
                 decoded = decode_piece(piece, period)
-                observations.add(_within(decoded.observations, period))
+                observations.add(within(decoded.observations, period))
                 for sounding in decoded.soundings:
                     if period[0] <= sounding.time <= period[1]:
                         soundings.add(sounding.time, pickle.dumps(sounding))
@@ -69,7 +95,7 @@ def _in_time_order(
 def _with_soundings(tables: Iterator[Observations], soundings: Iterator[Sounding]) -> Iterator[Decoded]:
     """Put each sounding in the block of its hour, ending a block early where they would pile up."""
     coming = next(soundings, None)
-    for table, last in chain(((t, t.time[-1]) for t in tables), [(Decoded().observations, _FOREVER)]):
+    for table, last in chain(((t, t.time[-1]) for t in tables), [(Decoded().observations, FOREVER)]):
         taken: list[Sounding] = []
         while coming and coming.time <= last:
             if len(taken) >= _SOUNDINGS_A_BLOCK and coming.time > taken[-1].time:
@@ -83,12 +109,7 @@ def _with_soundings(tables: Iterator[Observations], soundings: Iterator[Sounding
 
 
 def _period(start: int | None, end: int | None) -> tuple[int, int]:
-    return -_FOREVER if start is None else int(start), _FOREVER if end is None else int(end)
-
-
-def _within(table: Observations, period: tuple[int, int]) -> Observations:
-    inside = (table.time >= period[0]) & (table.time <= period[1])
-    return table if inside.all() else table.take(inside)
+    return -FOREVER if start is None else int(start), FOREVER if end is None else int(end)
 
 
 def _pieces(file: str, received: float | None) -> Iterator[Piece | Rejection]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 from regiomet.formats.limits import REJECTIONS
 from regiomet.model.observation import Decoded, Observation, Observations, Rejection
@@ -31,11 +32,15 @@ class Findings:
         if len(table):
             self._tables.append(table)
 
-    def add(self, decoded: Decoded) -> None:
+    def add(self, decoded: Decoded, offset: int | None = None) -> None:
+        """With an offset, `decoded` came from the bytes there, and its places are counted from them."""
         self.add_table(decoded.observations)
         self.soundings += decoded.soundings
         self._skipped += decoded.skipped
         for rejection in decoded.rejections:
+            if offset is not None:
+                outer = self._place(offset) if self._name or offset else ""
+                rejection = replace(rejection, place=", ".join(filter(None, (outer, rejection.place))))
             self._add_rejection(rejection)
 
     def reject(self, reason: str, original: bytes, offset: int) -> None:

@@ -1,4 +1,4 @@
-"""How much input may ask of us. Each limit is far above real use; past one, input is refused with a reason."""
+"""How much input may ask of us. Each limit is far above real use."""
 
 MIB = 1 << 20
 

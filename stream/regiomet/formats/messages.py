@@ -1,35 +1,61 @@
 """Decode any one record of the input topic. Formats are told apart by content."""
 
-from collections.abc import Iterator
+import logging
+from dataclasses import replace
 
 from regiomet.formats.containers import open_record
 from regiomet.formats.findings import Findings, combine
+from regiomet.formats.igra import decode_igra
 from regiomet.formats.knmi import decode_knmi
 from regiomet.formats.limits import LimitError
-from regiomet.formats.pieces import Piece, cut_pieces
+from regiomet.formats.observation_json import decode_json
+from regiomet.formats.pieces import Format, Piece, cut_pieces
+from regiomet.formats.traffic import decode_traffic
 from regiomet.model.observation import Decoded, Rejection
+
+log = logging.getLogger(__name__)
 
 
 def decode_message(data: bytes, received: float) -> Decoded:
     """Never raises: what cannot be read is among the rejections. `received` fixes a report's month."""
     try:
-        pieces = list(_pieces(data, received))
+        return decode_record(data, received)
     except LimitError as error:
         return Decoded(rejections=[Rejection(str(error), data)])
-    return combine(map(decode_piece, pieces))
+    except Exception as error:  # one record must not stop the service, again after every restart
+        log.exception("the decoder failed on a record of %d bytes", len(data))
+        return Decoded(rejections=[Rejection(f"the decoder failed: {error!r}", data)])
+
+
+def decode_record(data: bytes, received: float) -> Decoded:
+    """As decode_message, but raises LimitError past a limit."""
+    pieces: list[Piece | Rejection] = []  # all first, so that a record past a limit costs no decoding
+    for source in open_record(data, received):
+        if isinstance(source, Rejection):
+            pieces.append(source)
+        else:
+            pieces += cut_pieces(source.stream, source.name, received)
+    decoded = decode_piece(pieces[0]) if len(pieces) == 1 else combine(map(decode_piece, pieces))
+    if not (len(decoded.observations) or decoded.soundings or decoded.skipped):
+        if not decoded.rejections:
+            decoded.rejections.append(Rejection("the record holds no report", data))
+        elif len(decoded.rejections) == 1:
+            decoded.rejections[0] = replace(decoded.rejections[0], original=data)
+    return decoded
 
 
 def decode_piece(piece: Piece | Rejection, period: tuple[int, int] | None = None) -> Decoded:
+    """With a period, reports outside it may be left out."""
     if isinstance(piece, Rejection):
         return Decoded(rejections=[piece])
     found = Findings(piece.data, piece.name, piece.first_line)
-    decode_knmi(piece.data, found, period)
+    match piece.format:
+        case Format.TRAFFIC:
+            decode_traffic(piece.data, piece.received, found)
+        case Format.KNMI:
+            decode_knmi(piece.data, found, period)
+        case Format.JSON:
+            decode_json(piece.data, found)
+        case Format.IGRA:
+            decode_igra(piece.data, found)
     return found.decoded()
-
-
-def _pieces(data: bytes, received: float) -> Iterator[Piece | Rejection]:
-    for source in open_record(data, received):
-        if isinstance(source, Rejection):
-            yield Rejection(source.reason, data, source.place)
-        else:
-            yield from cut_pieces(source.stream, source.name, received)

@@ -13,7 +13,13 @@ from regiomet.formats.limits import MIB
 from regiomet.model.observation import COLUMN, Observations
 
 BLOCK_ROWS = 50_000
+FOREVER = 1 << 62
 _IN_MEMORY_BYTES = 8 * MIB
+
+
+def within(table: Observations, period: tuple[int, int]) -> Observations:
+    inside = (table.time >= period[0]) & (table.time <= period[1])
+    return table if inside.all() else table.take(inside)
 
 
 class Spill:

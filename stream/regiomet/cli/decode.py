@@ -1,0 +1,38 @@
+"""regiomet decode: the observations in files, as JSON Lines."""
+
+import argparse
+import sys
+from collections import Counter
+
+from regiomet.cli.options import argument
+from regiomet.model.errors import InputError
+from regiomet.model.times import parse_time
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="files, folders or archives of reports; - is standard input"
+    )
+    parser.add_argument(
+        "--received",
+        type=argument(parse_time),
+        metavar="TIME",
+        help="when the reports arrived, which fixes their month (default: from the file's name or age)",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from regiomet.formats.files import read_files
+    from regiomet.formats.observation_json import json_lines
+
+    counts: Counter[str] = Counter()
+    for decoded in read_files(args.files, args.received):
+        sys.stdout.writelines(line.decode() for line in json_lines(decoded.observations))
+        for rejection in decoded.rejections:
+            print(f"{rejection.place}: {rejection.reason}", file=sys.stderr)
+        counts.update(decoded=len(decoded.observations), sounding=len(decoded.soundings))
+        counts.update(decoded.skipped, rejected=len(decoded.rejections))
+    summary = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count)
+    if counts.total() == counts["rejected"]:
+        raise InputError(f"no report could be read ({summary})" if summary else "the input holds no report")
+    print(f"Reports: {summary}", file=sys.stderr)

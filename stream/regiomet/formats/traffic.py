@@ -1,0 +1,167 @@
+"""Decode what travels on the GTS: text reports of many codes, with BUFR messages among them."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from regiomet.formats import fm12, fm35
+from regiomet.formats.bulletins import Context, Report, find_reports
+from regiomet.formats.code_tables import ReportError
+from regiomet.formats.dating import calendar_time, latest_time
+from regiomet.formats.findings import Findings
+from regiomet.formats.framing import split_bufr
+from regiomet.formats.limits import REPORT_CHARACTERS
+from regiomet.model.observation import Observation
+from regiomet.model.sounding import Sounding
+from regiomet.model.times import HOUR, format_time
+
+Outcome = Observation | Sounding | ReportError | str  # a string is the kind of a report that is skipped
+
+_UNKNOWN = "unknown"
+_FRAMING = "framing"
+UNKNOWN_FORMAT = "not FM-12, FM-35, BUFR, KNMI hourly data, IGRA v2 or observations in JSON"
+_SKIPPED_CODES = {"BBXX": "ship", "ZZYY": "ship"}
+_TEMP_PARTS = {"TTAA": "A", "TTBB": "B"}
+_SYNOP_HEADINGS, _METAR_HEADINGS = ("SM", "SI", "SN"), ("SA", "SP")
+
+_is_nil = re.compile(r"(?:[0-9/]{5}\s*+){0,3}NIL\b").match
+_is_length = re.compile(r"(?:[0-9]{3}|0[0-9]{7}0[01])\s*+").fullmatch  # or sequence number, before a bulletin
+_is_metar = re.compile(r"METAR|SPECI|[A-Z][A-Z0-9]{3} [0-9]{6}Z(?! [0-9]{4}/)").match
+_is_forecast = re.compile(r"TAF\b|[A-Z][A-Z0-9]{3} [0-9]{6}Z").match
+_is_prose = re.compile(r"[^0-9]{3}").match
+_has_groups = re.compile(r"(?:[0-9/]{5}\s++){2}[0-9/]{5}").search
+
+
+def decode_traffic(data: bytes, received: float, found: Findings) -> None:
+    for start, end, is_bufr in split_bufr(data):
+        if is_bufr:
+            from regiomet.formats.bufr import decode_bufr  # text needs no ecCodes
+
+            found.add(decode_bufr(data[start:end], received), start)
+        else:
+            _decode_text(data[start:end], start, received, found)
+
+
+def _decode_text(data: bytes, offset: int, received: float, found: Findings) -> None:
+    known = unknown = 0
+    for report, outcome in read_reports(data, received):
+        if isinstance(outcome, Observation):
+            found.reports.append(outcome)
+        elif isinstance(outcome, Sounding):
+            found.soundings.append(outcome)
+        elif isinstance(outcome, ReportError):
+            original = report.context.restore(data[report.start : report.end])
+            found.reject(str(outcome), original, offset + report.start)
+        elif outcome == _UNKNOWN:
+            unknown += 1
+            continue
+        else:
+            found.skip(outcome)
+        known += 1
+    if known:
+        found.skip("foreign", unknown)
+    elif unknown:
+        found.reject(UNKNOWN_FORMAT, data, offset)
+
+
+def read_reports(data: bytes, received: float) -> Iterator[tuple[Report, Outcome]]:
+    """Each report in a text, with what came of it."""
+    undated = None
+    for report in find_reports(data):
+        context, text = report.context, report.text
+        if report.follows_date:
+            undated = None
+        try:
+            if undated and context == undated:
+                raise ReportError(f"{context.date_group!r} after AAXX seems to be a station, not a date")
+            outcome = (_read_synop if context.code == "AAXX" else _read_other)(context, text, received)
+        except ReportError as error:
+            shifted = report.follows_date and isinstance(error, fm12.ShiftedError)
+            if shifted and _lacks_date_group(context, text):
+                undated = context
+            outcome = error.with_traceback(None)
+        if outcome is not _FRAMING:
+            yield report, outcome
+
+
+def _read_synop(context: Context, text: str, received: float) -> Outcome:
+    if "NIL" in text and _is_nil(text):
+        return "nil"
+    if text[0] > "9" and _is_prose(text) and not _has_groups(text):
+        return "foreign"
+    if len(text) < 15 and _is_length(text):
+        return _FRAMING
+    _check_length(text)
+    date, time, details = _read_context(context, received)
+    station, values = fm12.read_report(text, date)
+    return Observation(station, time, details | values if details else values)
+
+
+def _read_other(context: Context, text: str, received: float) -> Outcome:
+    if context.code in _SKIPPED_CODES:
+        return _SKIPPED_CODES[context.code]
+    if _is_nil(text):
+        return "nil"
+    if _is_length(text):
+        return _FRAMING
+    if context.code in _TEMP_PARTS:
+        _check_length(text)
+        received = _stamp_time(context.stamp) if context.stamp else received
+        return fm35.read_temp(_TEMP_PARTS[context.code], text, received)
+    if context.code:
+        return "foreign"
+    if context.heading and not context.heading.startswith(_SYNOP_HEADINGS):
+        return "metar" if context.heading.startswith(_METAR_HEADINGS) else "foreign"
+    if _is_metar(text):
+        return "metar"
+    if _has_groups(text):
+        raise ReportError("groups without AAXX and a date (YYGGiw) before them")
+    return "foreign" if _is_forecast(text) else _UNKNOWN
+
+
+def _check_length(text: str) -> None:
+    if len(text) > REPORT_CHARACTERS and len(text.rstrip()) > REPORT_CHARACTERS:
+        raise ReportError(f"the report is longer than the limit of {REPORT_CHARACTERS:,} characters")
+
+
+@lru_cache(maxsize=256)
+def _read_context(context: Context, received: float) -> tuple[fm12.DateGroup, int, dict[str, float]]:
+    """The date group, the nominal hour, and the details that hold for every report under them."""
+    date = fm12.read_date_group(context.date_group)
+    details: dict[str, float] = {}
+    if correction := _correction(context.heading):
+        details["correction"] = correction
+    if not context.stamp:
+        return date, latest_time(date.day, date.hour, received), details
+    stamp = _stamp_time(context.stamp)
+    time = latest_time(date.day, date.hour, stamp)
+    if abs(stamp - time) > HOUR:
+        raise ReportError(f"the line is dated {format_time(stamp)}, but its report {context.date_group}")
+    if stamp != time:
+        details["offset_minutes"] = (stamp - time) // 60
+    return date, time, details
+
+
+def _correction(heading: str) -> int:
+    words = heading.split()
+    suffix = words[3] if len(words) > 3 else ""
+    return ord(suffix[2]) - ord("A") + 1 if suffix.startswith("CC") else int(suffix == "COR")
+
+
+def _stamp_time(stamp: str) -> int:
+    fields = re.split("[,;\t]", stamp)[1:6] or [stamp[:4], *(stamp[at : at + 2] for at in range(4, 12, 2))]
+    time = calendar_time(*map(int, fields))
+    if time is None or not 1800 <= int(fields[0]) < 3000:
+        raise ReportError(f"{stamp.strip()!r} holds no valid date and time")
+    return time
+
+
+def _lacks_date_group(context: Context, text: str) -> bool:
+    """Whether the "date" of a shifted first report is really its station, which would misdate the others."""
+    if context.heading and context.heading.split()[2][:4] == context.date_group[:4]:
+        return False
+    try:
+        fm12.read_report(f"{context.date_group} {text}", fm12.read_date_group(context.date_group))
+    except ReportError:
+        return False
+    return True
