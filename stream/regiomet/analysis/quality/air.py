@@ -1,10 +1,12 @@
-"""Conversions that the checks share."""
+"""What the checks share."""
 
 import numpy as np
 
 from regiomet.model.station_hours import StationHours
 from regiomet.model.variables import MEASURED
 from regiomet_kernels.humidity import dewpoint, saturation_pressure
+
+STORM_MS = 17.0  # in such a wind the pressure may be that of a tropical cyclone
 
 _UNITS = {"degC": " °C", "m s-1": " m/s", "W m-2": " W/m²", "degree": "°", "1": ""}
 

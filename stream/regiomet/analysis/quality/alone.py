@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regiomet.analysis.quality.air import dewpoints, standard_pressure_hpa, unit
+from regiomet.analysis.quality.air import STORM_MS, dewpoints, standard_pressure_hpa, unit
 from regiomet.analysis.quality.neighbours import NEIGHBOUR_MEMORY_H
 from regiomet.analysis.quality.verdict import Verdict
 from regiomet.model.station_hours import QUALITY_MEMORY_H, StationHours
@@ -35,7 +35,6 @@ STEPS = {
     "station_pressure_hpa": Step(15.0, 5.0),
     "mslp_hpa": Step(15.0, 5.0),
 }
-STORM_MS = 17.0  # in a tropical cyclone the pressure may change faster still
 
 # So many equal reports in a row mean a stuck sensor. A station that reports less often needs all its
 # reports equal for STUCK_SPAN_H, and a value with decimals: whole numbers repeat by chance.
@@ -121,23 +120,27 @@ def _steps(verdict: Verdict, history: StationHours, first: int) -> Verdict:
 
 def _stuck(verdict: Verdict, history: StationHours, first: int) -> Verdict:
     now = history.take_hours(slice(first, None))
-    # Fog and melting snow hold temperature and humidity still, and a calm holds the wind.
+    # Fog and melting snow hold temperature and humidity still.
     held = now["temperature_c"] - dewpoints(now) <= SATURATED_DEPRESSION_K
     held |= np.abs(now["temperature_c"]) <= MELTING_BAND_K
-    excused = dict.fromkeys(("temperature_c", "dewpoint_c", "rh_percent"), held)
-    excused["wind_speed_ms"] = now["wind_speed_ms"] <= CALM_MS
 
     for name, enough in STUCK_REPORTS.items():
-        column = np.ascontiguousarray(history[name], np.float32)
-        reports, span = np.zeros((2, *now[name].shape), np.int8)
-        unchanged_runs(column, first, ALONE_MEMORY_H, reports, span)
+        reports, span = _runs(history[name], first)
         failed = reports >= enough
-        if name != "wind_speed_ms":  # whole knots have decimals in m/s
-            failed |= (
-                (span >= STUCK_SPAN_H) & (reports >= FEWEST_STUCK_REPORTS) & (now[name] != np.rint(now[name]))
-            )
-        if name in excused:
-            failed &= ~excused[name]
+        if name == "wind_speed_ms":
+            gusts, _ = _runs(history["gust_ms"], first)  # if they vary, the anemometer lives
+            failed &= (now[name] > CALM_MS) & ((gusts == 0) | (gusts >= enough))
+        else:
+            seldom = (span >= STUCK_SPAN_H) & (reports >= FEWEST_STUCK_REPORTS)
+            failed |= seldom & (now[name] != np.rint(now[name]))
+            if not name.endswith("_hpa"):
+                failed &= ~held
         wording = f"{{value:g}}{unit(name)} has not changed for at least {{reference}} hours"
         verdict = verdict.rejecting(name, "stuck", failed, wording, span)
     return verdict
+
+
+def _runs(column: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:
+    reports, span = np.zeros((2, *column[first:].shape), np.int8)
+    unchanged_runs(np.ascontiguousarray(column, np.float32), first, ALONE_MEMORY_H, reports, span)
+    return reports, span

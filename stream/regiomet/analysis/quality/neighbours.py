@@ -1,38 +1,110 @@
 """The spatial check: a value fails when it lies far from its neighbours' and got there suddenly."""
 
+from collections.abc import Mapping
 
 import numpy as np
 
+from regiomet.analysis.quality.air import STORM_MS, dewpoints, standard_pressure_hpa, unit
+from regiomet.analysis.quality.tolerances import TOLERANCES, WEATHER, Tolerance
 from regiomet.analysis.quality.verdict import Verdict
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import StationHours
 from regiomet_kernels.buddies import COMPARISON, compare
-from regiomet_kernels.sun import unit_vectors
+from regiomet_kernels.dry_air import STANDARD_LAPSE_RATE
+from regiomet_kernels.sun import sun_sine, unit_vectors
 
 NEIGHBOUR_MEMORY_H = 6
+
 EARTH_RADIUS_KM = 6371.0
-KM_PER_METRE_OF_HEIGHT = 0.1
+HEIGHT_STRETCH = 100.0  # a neighbour 1 km higher is as foreign as one 100 km away
+UNKNOWN_RELIEF_KM = 0.2
+DEWPOINT_LAPSE_RATE = 0.005  # K/m
+LOW_SUN = 0.15  # sine of the elevation
+LIGHT_WIND_MS = 3.5
 
 
-def places(stations: Sites) -> np.ndarray:
+def check_with_neighbours(
+    hours: StationHours, first_row: int = 0, tolerances: Mapping[str, Tolerance] = TOLERANCES
+) -> Verdict:
+    """Judge the rows from `first_row` on. The hours should have passed `check_alone`."""
+    start = max(first_row - NEIGHBOUR_MEMORY_H, 0)
+    hours, first = hours.take_hours(slice(start, None)), first_row - start
+    verdict = Verdict(hours.take_hours(slice(first, None)))
+    if not verdict.passed["temperature_c"].size:
+        return verdict
+    place, dewpoint = _places(hours.stations), dewpoints(hours)
+    for name, tolerance in tolerances.items():
+        column = dewpoint if name == "dewpoint_c" else hours[name]
+        found = _compare(_levelled(name, column, hours.stations), place, tolerance, first)
+        found = found[_condemned(found, tolerance, _room(name, found, tolerance, hours, dewpoint))]
+        if len(found):
+            expected = np.full_like(column[first:], np.nan)
+            rows, stations = found["row"], found["station"]
+            expected[rows - first, stations] = column[rows, stations] - found["departure"]
+            verdict = _reject(verdict, name, expected)
+    return verdict
+
+
+def _places(stations: Sites) -> np.ndarray:
     x, y, z = EARTH_RADIUS_KM * unit_vectors(stations["latitude"], stations["longitude"])
-    return np.column_stack([z, x, y, KM_PER_METRE_OF_HEIGHT * np.nan_to_num(stations["elevation_m"])])
+    return np.column_stack([z, x, y, HEIGHT_STRETCH * np.nan_to_num(stations["elevation_m"]) / 1000])
 
 
-def comparisons(values: np.ndarray, place: np.ndarray, agreement: float, first_row: int) -> np.ndarray:
-    found = np.empty(values[first_row:].size, COMPARISON)
-    order = np.lexsort(place.T[::-1])
-    values = np.ascontiguousarray(values, np.float32)
-    return found[: compare(values, place, order, agreement, first_row, NEIGHBOUR_MEMORY_H, found)]
+def _levelled(name: str, column: np.ndarray, stations: Sites) -> np.ndarray:
+    """Without the part that height alone explains."""
+    if name == "station_pressure_hpa":
+        return column - standard_pressure_hpa(stations["elevation_m"])
+    lapse = {"temperature_c": STANDARD_LAPSE_RATE, "dewpoint_c": DEWPOINT_LAPSE_RATE}.get(name)
+    return column + np.float32(lapse * np.nan_to_num(stations["elevation_m"])) if lapse else column
 
 
-def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
-    values = hours["temperature_c"] + (0.0065 * np.nan_to_num(hours.stations["elevation_m"])).astype(
-        np.float32
+def _compare(values: np.ndarray, place: np.ndarray, tolerance: Tolerance, first: int) -> np.ndarray:
+    found = np.empty(values[first:].size, COMPARISON)
+    values, order = np.ascontiguousarray(values, np.float32), np.lexsort(place.T[::-1])
+    return found[: compare(values, place, order, tolerance.agreement, first, NEIGHBOUR_MEMORY_H, found)]
+
+
+def _room(
+    name: str, found: np.ndarray, tolerance: Tolerance, hours: StationHours, dewpoint: np.ndarray
+) -> np.ndarray:
+    """What distance, relief and the weather add to both the departure and the jump allowed."""
+    at = found["row"], found["station"]
+    unknown_height = np.isnan(hours.stations["elevation_m"])[found["station"]]
+    relief_km = found["relief"] / HEIGHT_STRETCH + UNKNOWN_RELIEF_KM * unknown_height
+    room = tolerance.per_100_km * found["distance"] / 100 + tolerance.per_km_relief * relief_km
+    wind, lower = hours["wind_speed_ms"][at], found["departure"] < 0
+    if name.endswith("_hpa"):
+        return np.where(lower & (wind >= STORM_MS), np.inf, room)  # a cyclone's core
+    if name == "wind_speed_ms":
+        return room
+
+    position = unit_vectors(hours.stations["latitude"], hours.stations["longitude"])[:, found["station"]]
+    still_night = ~(wind > LIGHT_WIND_MS) & (sun_sine(position, hours.times[found["row"]]) < LOW_SUN)
+    room += still_night * np.where(lower, WEATHER.hollow_k, WEATHER.exposed_k)
+    if name == "temperature_c":
+        depression = hours[name][at] - found["departure"] - dewpoint[at]
+        room += lower * WEATHER.shower_share * np.nan_to_num(depression, nan=WEATHER.unknown_depression_k)
+    return room
+
+
+def _condemned(found: np.ndarray, tolerance: Tolerance, room: np.ndarray) -> np.ndarray:
+    jump_allowed = (
+        room[:, None]
+        + tolerance.jump
+        + tolerance.jump_per_hour * (found["lag"] - 1)
+        + tolerance.spread_factor * found["jump_spread"]
     )
-    found = comparisons(values, places(hours.stations), 2.0, first_row)
-    found = found[np.abs(found["departure"]) > 9 + 2 * found["spread"] + 0.1 * found["relief"]]
-    failed = np.zeros(values[first_row:].shape, bool)
-    failed[found["row"] - first_row, found["station"]] = True
-    verdict = Verdict(hours.take_hours(slice(first_row, None)))
-    return verdict.rejecting("temperature_c", "spatial", failed, "{value:g} °C is far from the neighbours")
+    gradual = (np.sign(found["departure"])[:, None] * found["jump"] <= jump_allowed).any(axis=1)
+    no_history = np.isnan(found["lag"][:, 0])
+    factor = np.where(gradual, tolerance.gradual_factor, np.where(no_history, tolerance.no_history_factor, 1))
+    allowed = room + tolerance.departure + tolerance.spread_factor * found["spread"]
+    return np.abs(found["departure"]) > factor * allowed
+
+
+def _reject(verdict: Verdict, name: str, expected: np.ndarray) -> Verdict:
+    failed, suggested = ~np.isnan(expected), f"{{reference:.1f}}{unit(name)} that the neighbours suggest"
+    if name == "dewpoint_c":
+        wording = f"{{value:g}} % goes with a dew point far from the {suggested}"
+        verdict = verdict.rejecting("rh_percent", "spatial", failed, wording, expected)
+    wording = f"{{value:g}}{unit(name)} is too far from the {suggested}"
+    return verdict.rejecting(name, "spatial", failed, wording, expected)
