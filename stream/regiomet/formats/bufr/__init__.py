@@ -1,0 +1,39 @@
+"""BUFR surface reports and soundings. ecCodes runs in a child process, where it may abort or hang."""
+
+import time
+from dataclasses import replace
+
+from regiomet.formats.bufr.framing import Message, split_messages
+from regiomet.formats.bufr.limits import LOST_SECONDS
+from regiomet.formats.bufr.worker import Worker, WorkerError
+from regiomet.formats.findings import Findings
+from regiomet.model.observation import Decoded, Rejection
+
+_worker = Worker()
+
+
+def decode_bufr(data: bytes, received: float) -> Decoded:
+    """One or more messages, bare or in GTS envelopes. Never raises: a broken message is a rejection.
+
+    `received` fixes the century of a two-digit year.
+    """
+    found, lost_s = Findings(), 0.0
+    for part in split_messages(data):
+        if not isinstance(part, Message):
+            found.add(part)
+            continue
+        started = time.monotonic()
+        try:
+            decoded = _worker.decode(part, received)
+        except WorkerError as error:
+            lost_s += time.monotonic() - started
+            decoded = Decoded(rejections=[Rejection(str(error), b"")])
+        rejections = [replace(r, original=part.original, place=part.place) for r in decoded.rejections]
+        found.add(replace(decoded, rejections=rejections))
+        if lost_s > LOST_SECONDS and (rest := data[part.end :]).strip():
+            reason = (
+                f"not tried: the BUFR messages before these cost {LOST_SECONDS} s in aborts and time-outs"
+            )
+            found.add(Decoded(rejections=[Rejection(reason, rest, f"byte {part.end}")]))
+            break
+    return found.decoded()

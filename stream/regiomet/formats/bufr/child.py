@@ -1,0 +1,51 @@
+"""The process in which ecCodes runs. It answers each message on stdin, a socket, with what it held."""
+
+import contextlib
+import os
+import queue
+import resource
+import signal
+import sys
+import threading
+from multiprocessing.connection import Connection
+
+from regiomet.formats.bufr.elements import UnreadableError, read_subsets
+from regiomet.formats.bufr.framing import UPPER_AIR, Message
+from regiomet.formats.bufr.limits import CPU_SECONDS, MEMORY_BYTES
+from regiomet.formats.bufr.reports import ELEMENTS, UPPER_AIR_ELEMENTS, read_reports
+from regiomet.model.observation import Decoded
+
+
+def main() -> None:
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with contextlib.suppress(ValueError):  # a lower limit is in force already
+        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
+    os.set_blocking(sys.stderr.fileno(), False)  # the parent reads it only between messages
+    connection = Connection(sys.stdin.fileno())
+    questions: queue.SimpleQueue[tuple[Message, float]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(connection, questions), daemon=True).start()
+    while True:
+        message, received = questions.get()
+        signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)  # unhandled, so it ends a loop in C too
+        connection.send(_answer(message, received))
+
+
+def _listen(connection: Connection, questions: queue.SimpleQueue) -> None:
+    """In a thread of its own, so that the parent's end is noticed while ecCodes is busy."""
+    try:
+        while True:
+            questions.put(connection.recv())
+    finally:
+        os._exit(0)
+
+
+def _answer(message: Message, received: float) -> Decoded | str:
+    names = UPPER_AIR_ELEMENTS if message.category == UPPER_AIR else ELEMENTS
+    try:
+        return read_reports(read_subsets(message, names), message, received)
+    except UnreadableError as error:
+        return f"ecCodes cannot decode this BUFR message: {error}"
+
+
+if __name__ == "__main__":
+    main()
