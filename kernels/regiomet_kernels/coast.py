@@ -92,3 +92,26 @@ def distance_to_sea_km(
                     best = min(best, _haversine_to_rows(row, line, line + 1) + across)
         distance[point] = EARTH_DIAMETER_KM * math.asin(math.sqrt(best)) if best < cap else cap_km
     return distance
+
+
+@kernel
+def sea_share_by_sector(
+    rows: np.ndarray, columns: np.ndarray, edges: np.ndarray, starts: np.ndarray, radii_km: np.ndarray
+) -> np.ndarray:
+    """The share of sea among points at the given radii in each of 18 sectors, in 255ths."""
+    shares = np.empty((len(rows), 18), np.uint8)
+    bearings = (np.arange(18) + 0.5) * (math.pi / 9)
+    east, north = np.sin(bearings) / CELL_KM, np.cos(bearings) / CELL_KM
+    wet = np.empty(18)
+    for point in range(len(rows)):
+        stretch = 1 / max(_cos_latitude(rows[point]), 0.01)
+        wet[:] = 0
+        for sector in range(18):
+            for radius in radii_km:
+                line = min(max(int(rows[point] - radius * north[sector]), 0), ROWS - 1)
+                column = (columns[point] + radius * east[sector] * stretch) % COLUMNS
+                wet[sector] += _columns_to_sea(edges, starts, line, column) == 0.0
+        for sector in range(18):  # the wind meanders, so the sectors beside count too
+            smoothed = (wet[sector - 1] + 2 * wet[sector] + wet[(sector + 1) % 18]) / 4
+            shares[point, sector] = round(255 * smoothed / len(radii_km))
+    return shares

@@ -1,4 +1,4 @@
-"""log, exp and atan as plain arithmetic, good to float32. A call to the C library would keep a loop scalar."""
+"""log, exp and atan as plain arithmetic, good to float32. A library call would keep a loop scalar."""
 
 from math import nan, pi
 from typing import Any

@@ -11,7 +11,15 @@ import numpy as np
 from isal import igzip_lib
 
 from regiomet.model.errors import RegiometError
-from regiomet_kernels.coast import BAND_ROWS, CELL_KM, CELLS_PER_DEGREE, COLUMNS, ROWS, distance_to_sea_km
+from regiomet_kernels.coast import (
+    BAND_ROWS,
+    CELL_KM,
+    CELLS_PER_DEGREE,
+    COLUMNS,
+    ROWS,
+    distance_to_sea_km,
+    sea_share_by_sector,
+)
 
 COAST_CAP_KM = 200.0
 _BANDS = ROWS // BAND_ROWS
@@ -31,14 +39,26 @@ def coast_distance_km(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray
     """
     latitude, longitude = np.broadcast_arrays(np.asarray(latitude, float), np.asarray(longitude, float))
     known = np.isfinite(latitude) & np.isfinite(longitude)
-    rows = np.clip((90 - latitude[known]) * CELLS_PER_DEGREE, 0, np.nextafter(ROWS, 0))
-    columns = (longitude[known] + 180) * CELLS_PER_DEGREE % COLUMNS
+    distance = np.full(latitude.shape, np.nan)
+    if known.any():
+        cells = _cells_and_runs(latitude[known], longitude[known])
+        distance[known] = distance_to_sea_km(*cells, COAST_CAP_KM)
+    return distance
+
+
+def upwind_water(latitude: np.ndarray, longitude: np.ndarray, radii_km: np.ndarray) -> np.ndarray:
+    """For each site and each of 18 sectors, the share of sea at the given distances, in 255ths."""
+    if not len(latitude):
+        return np.zeros((0, 18), np.uint8)
+    return sea_share_by_sector(*_cells_and_runs(latitude, longitude)[:4], radii_km)
+
+
+def _cells_and_runs(latitude: np.ndarray, longitude: np.ndarray) -> tuple[np.ndarray, ...]:
+    rows = np.clip((90 - latitude) * CELLS_PER_DEGREE, 0, np.nextafter(ROWS, 0))
+    columns = (longitude + 180) * CELLS_PER_DEGREE % COLUMNS
     occupied = np.bincount(rows.astype(np.intp) // BAND_ROWS, minlength=_BANDS)
     wanted = np.flatnonzero(np.convolve(occupied, np.ones(2 * _REACH_BANDS + 1), "same"))
-    distance = np.full(latitude.shape, np.nan)
-    if len(rows):
-        distance[known] = distance_to_sea_km(rows, columns, *_sea_runs(wanted.tolist()), COAST_CAP_KM)
-    return distance
+    return rows, columns, *_sea_runs(wanted.tolist())
 
 
 def _sea_runs(wanted: list[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ from regiomet.model.site import Sites
 from regiomet.model.times import HOUR
 from regiomet.model.variables import MEASURED
 
-QUALITY_MEMORY_H = 12  # how far back quality control may look
+QUALITY_MEMORY_H = 24  # how far back quality control may look
 ANALYSIS_MEMORY_H = 24  # how far back the analysis may look, in checked reports
 MEMORY_H = QUALITY_MEMORY_H + ANALYSIS_MEMORY_H
 

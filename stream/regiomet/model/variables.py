@@ -27,7 +27,7 @@ V = Variable
 _TEMPERATURE = V("temperature_c", "degC", "Air temperature at screen height", -90, 60, 2, "air_temperature")
 _DEWPOINT = V("dewpoint_c", "degC", "Dew point at screen height", -100, 40, 2, "dew_point_temperature")
 _RH = V("rh_percent", "%", "Relative humidity over water", 0, 100, 1, "relative_humidity")
-_SPEED = V("wind_speed_ms", "m s-1", "Ten-minute mean wind speed", 0, 90, 2, "wind_speed")
+_SPEED = V("wind_speed_ms", "m s-1", "Mean wind speed", 0, 90, 2, "wind_speed")
 _DIRECTION = V(
     "wind_dir_deg", "degree", "Where the wind comes from; null if calm or variable", 0, 360, 0,
     "wind_from_direction",
@@ -177,7 +177,7 @@ FLAG_MEANINGS = {
     Flag.NO_CLOUD: "No station in reach reported cloud; a typical cover was assumed",
     Flag.NO_WIND: "No station in reach reported wind; a typical speed was assumed for the fluxes",
     Flag.NO_VISIBILITY: "No station in reach reported visibility; the fog risk rests on humidity",
-    Flag.NO_HISTORY: "Earlier hours are missing; the risks use no trends",
+    Flag.NO_HISTORY: "Earlier hours are missing: no trends for the risks, no morning for the mixed layer",
     Flag.NO_WATER_TEMPERATURE: "The target is on water of unknown temperature; neutral air was assumed",
     Flag.DEFAULT_GRADIENT: "No sounding is in reach; the mixed layer grew into a default gradient",
     Flag.MAXIMUM_CLOUDY: "Too cloudy for Gold's method",
