@@ -40,7 +40,7 @@ class TargetSearch:
         return None
 
     def find(self, words: str, count: int) -> list[int]:
-        """The first rows whose id or name holds `words`, whatever the case and accents. That very id leads."""
+        """The first rows whose id or name holds `words`, ignoring case and accents. That very id leads."""
         exact = self.row_of(words)
         rows = [] if exact is None else [exact]
         wanted, at = _folded(words.replace(_END_OF_ROW, " ")), 0

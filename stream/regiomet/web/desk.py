@@ -1,0 +1,65 @@
+"""The desk: a page, an API and gauges, all from what the service has published."""
+
+from collections.abc import Awaitable, Callable
+from importlib.resources import files
+from pathlib import PurePath
+
+from aiohttp import web
+from prometheus_client import CollectorRegistry
+
+from regiomet.model.times import HOUR
+from regiomet.stages.contract import Stream
+from regiomet.stages.setup import Setup
+from regiomet.web.api_alerts import AlertApi
+from regiomet.web.api_map import MapApi
+from regiomet.web.api_network import NetworkApi
+from regiomet.web.api_places import PlaceApi
+from regiomet.web.api_support import PREFIX, Body, Lane, error_response, not_found, shown
+from regiomet.web.desk_gauges import DeskGauges
+from regiomet.web.desk_settings import DeskSettings
+from regiomet.web.desk_state import DeskState
+
+# How far back a starting replica reads. Only the newest values are needed, and they are by far the most.
+LOOK_BACK_S = {Stream.VALUES: 2.0 * HOUR, Stream.ALERTS: 26.0 * HOUR, Stream.HOURS: 26.0 * HOUR}
+
+_CONTENT_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+
+
+class Desk:
+    def __init__(self, setup: Setup, settings: DeskSettings) -> None:
+        self._state = DeskState(setup, settings)
+
+    def take(self, stream: Stream, values: list[bytes]) -> None:
+        """Read records of the values, alerts or hours stream, from any thread and in any order."""
+        self._state.take(stream, values)
+
+    def register(self, registry: CollectorRegistry) -> None:
+        registry.register(DeskGauges(self._state))
+
+    def add_routes(self, app: web.Application) -> None:
+        state, paths = self._state, []
+        # Slow answers have their own lane, so that they cannot make the page think that the service is gone.
+        for apis in ([NetworkApi(state)], [MapApi(state), AlertApi(state)], [PlaceApi(state)]):
+            lane = Lane()
+            app.on_cleanup.append(lane.close)
+            for route in (route for api in apis for route in api.routes()):
+                app.router.add_get(PREFIX + route.path, lane.handler(route))
+                paths.append(route.path.replace(":.+", ""))
+
+        async def no_route(request: web.Request) -> web.Response:
+            return error_response(
+                request, not_found(f"no route {shown(request.path)}; try {', '.join(paths)}")
+            )
+
+        app.router.add_get(PREFIX + "{rest:(/.*)?}", no_route)
+        for file in (files("regiomet.web") / "static").iterdir():
+            if content_type := _CONTENT_TYPES.get(PurePath(file.name).suffix):
+                path = "/" if file.name == "index.html" else f"/static/{file.name}"
+                app.router.add_get(path, _sender(Body.of(file.read_bytes(), content_type)))
+
+
+def _sender(body: Body) -> Callable[[web.Request], Awaitable[web.Response]]:
+    async def send(request: web.Request) -> web.Response:
+        return body.response(request)
+
+    return send
