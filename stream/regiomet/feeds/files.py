@@ -1,0 +1,58 @@
+"""Send files, or content that came from elsewhere, as records for the input topic."""
+
+import asyncio
+import logging
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from regiomet.feeds.sink import Message, Sink
+from regiomet.formats.files import read_messages
+from regiomet.model.errors import InputError
+
+log = logging.getLogger(__name__)
+
+_BATCH_BYTES = 4 << 20
+_BATCH_MESSAGES = 500
+
+
+async def send_files(paths: Sequence[str], sink: Sink, received: float | None = None) -> None:
+    """In time order. A damaged archive raises InputError, once all that could be read is sent."""
+    batches = _batches(read_messages(paths, received))
+    while batch := await asyncio.to_thread(next, batches, None):
+        await sink(batch)
+
+
+async def send_content(data: bytes, name: str, modified: float, sink: Sink) -> None:
+    """Send it as the file that it was, whose name and time tell its reports' month. Damage is only logged."""
+    with tempfile.TemporaryDirectory(prefix="regiomet-feed-") as folder:
+        path = Path(folder, "_" + "".join(c if c.isascii() and c.isalnum() else "_" for c in name[-200:]))
+        await asyncio.to_thread(path.write_bytes, data)
+        os.utime(path, (modified, modified))
+        try:
+            await send_files([str(path)], sink)
+        except InputError as error:
+            log.error("%s", str(error).replace(str(path), name or "a download"))
+
+
+def is_included(name: str, patterns: Sequence[str]) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def _batches(messages: Iterator[Message]) -> Iterator[list[Message]]:
+    batch: list[Message] = []
+    size = 0
+    try:
+        for message in messages:
+            batch.append(message)
+            size += len(message[0])
+            if size >= _BATCH_BYTES or len(batch) == _BATCH_MESSAGES:
+                yield batch
+                batch, size = [], 0
+    except InputError:
+        if batch:
+            yield batch
+        raise
+    yield batch

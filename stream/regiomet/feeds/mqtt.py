@@ -1,0 +1,130 @@
+"""A lasting MQTT 5 subscription: the broker keeps what is published while we are away."""
+
+import asyncio
+import logging
+import ssl
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from paho.mqtt import client as paho
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+
+from regiomet.model.errors import SettingsError
+from regiomet.model.times import DAY
+
+log = logging.getLogger(__name__)
+
+DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
+SESSION_S = DAY  # as long as the WIS2 caches keep the data
+LARGEST_PACKET_BYTES = 1 << 20
+_WRONG_LOGIN = ("Bad user name or password", "Not authorized")
+
+
+@dataclass(frozen=True)
+class Subscription:
+    scheme: str
+    host: str
+    port: int
+    topic: str
+    user: str
+    password: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.scheme}://{self.host}:{self.port}/{self.topic}"
+
+
+async def subscribe(subscription: Subscription, client_id: str, keep: Callable[[bytes], None]) -> None:
+    """Call `keep` from another thread with each message, which is acknowledged when it returns.
+
+    Connects again after any failure, until cancelled. Raises if the login or the topic is refused.
+    """
+    listener = _Listener(subscription, client_id, keep)
+    listener.start()
+    try:
+        await listener.failure
+    finally:
+        await asyncio.to_thread(listener.stop)
+
+
+class _Listener:
+    def __init__(self, subscription: Subscription, client_id: str, keep: Callable[[bytes], None]) -> None:
+        self._subscription, self._keep = subscription, keep
+        self._loop = asyncio.get_running_loop()
+        self.failure: asyncio.Future[None] = self._loop.create_future()
+        self._has_worked = self._stopping = False
+        self._last_complaint = ""
+        self._client = client = paho.Client(
+            CallbackAPIVersion.VERSION2,
+            client_id,
+            protocol=paho.MQTTv5,
+            transport="websockets" if subscription.scheme.startswith("ws") else "tcp",
+            manual_ack=True,
+        )
+        if subscription.scheme in ("mqtts", "wss"):
+            client.tls_set_context(ssl.create_default_context())
+        client.username_pw_set(subscription.user, subscription.password)
+        client.reconnect_delay_set(1, 60)
+        client.on_connect, client.on_subscribe = self._connected, self._subscribed
+        client.on_connect_fail, client.on_disconnect = self._unreachable, self._disconnected
+        client.on_message = self._received
+
+    def start(self) -> None:
+        wishes = Properties(PacketTypes.CONNECT)
+        wishes.SessionExpiryInterval, wishes.MaximumPacketSize = SESSION_S, LARGEST_PACKET_BYTES
+        host, port = self._subscription.host, self._subscription.port
+        self._client.connect_async(host, port, clean_start=False, properties=wishes)
+        self._client.loop_start()
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._client.disconnect()
+        self._client.loop_stop()
+
+    def _connected(
+        self, _: paho.Client, __: Any, flags: paho.ConnectFlags, reason: ReasonCode, *___: Any
+    ) -> None:
+        if not reason.is_failure:
+            if self._has_worked and not flags.session_present:
+                log.warning("%s did not keep our session; notifications may be missed", self._subscription)
+            self._client.subscribe(self._subscription.topic, qos=1)
+        elif str(reason) in _WRONG_LOGIN and not self._has_worked:
+            self._fail(SettingsError(f"{self._subscription} refuses the login: {reason}"))
+        else:
+            self._complain(f"refuses the connection ({reason})")
+
+    def _subscribed(self, _: paho.Client, __: Any, ___: int, reasons: list[ReasonCode], *____: Any) -> None:
+        if reasons[0].is_failure:
+            self._fail(SettingsError(f"{self._subscription} refuses the subscription: {reasons[0]}"))
+        else:
+            self._has_worked, self._last_complaint = True, ""
+            log.info("subscribed to %s", self._subscription)
+
+    def _unreachable(self, *_: Any) -> None:
+        # paho calls this while it handles the error, and passes it on in no other way.
+        self._complain(f"cannot be reached ({sys.exception()})")
+
+    def _disconnected(self, _: paho.Client, __: Any, ___: Any, reason: ReasonCode, *____: Any) -> None:
+        if not self._stopping:
+            self._complain(f"closed the connection ({reason})")
+
+    def _received(self, _: paho.Client, __: Any, message: paho.MQTTMessage) -> None:
+        try:
+            self._keep(message.payload)
+        except Exception as error:  # it would end paho's thread in silence
+            self._fail(error)
+        else:
+            self._client.ack(message.mid, message.qos)
+
+    def _complain(self, complaint: str) -> None:
+        if complaint != self._last_complaint:
+            log.warning("%s %s; trying again", self._subscription, complaint)
+        self._last_complaint = complaint
+
+    def _fail(self, error: Exception) -> None:
+        self._stopping = True
+        self._loop.call_soon_threadsafe(lambda: self.failure.done() or self.failure.set_exception(error))

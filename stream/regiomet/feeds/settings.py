@@ -1,0 +1,41 @@
+"""Settings of `regiomet feed`."""
+
+import re
+from dataclasses import dataclass
+
+from regiomet.model.errors import SettingsError
+from regiomet.model.settings import setting
+
+_HOST_PATTERN = re.compile(r"(?:(?:\*\.)?[\w-]+(?:\.[\w-]+)*|\[[0-9A-Fa-f:.]+\])(?::\d{1,5})?")
+
+
+@dataclass(frozen=True)
+class FeedSettings:
+    """Live sources."""
+
+    follow: bool = setting(False, "keep watching the folders and files named, and send what is added")
+    include: tuple[str, ...] = setting(
+        ("*",), "patterns of the file names to take from a watched folder or an HTTP folder"
+    )
+    quiet_s: float = setting(
+        2.0, "a watched file is read once it has been this long still", within=(0.05, 600)
+    )
+    poll_s: float = setting(300.0, "pause between polls of a URL", within=(1, 86_400))
+    backfill_h: int = setting(
+        24, "hours of the past to begin with, for `simulated` and a URL with {begin}", within=(0, 744)
+    )
+    http_timeout_s: float = setting(120.0, "give up on a download after this long", within=(0.1, 3600))
+    allow_hosts: tuple[str, ...] = setting(
+        (), "hosts that WIS2 links and redirects may lead to, as HOST, *.DOMAIN or HOST:PORT"
+    )
+    source_password: str | None = setting(None, "password for a source URL that has only a user", secret=True)
+    state_dir: str | None = setting(
+        None, "folder in which to remember what was sent (default: ~/.local/state/regiomet)"
+    )
+
+    def __post_init__(self) -> None:
+        # The pattern is not repeated: a mistaken URL may hold a password.
+        if not all(map(_HOST_PATTERN.fullmatch, self.allow_hosts)):
+            raise SettingsError("allow_hosts takes HOST, *.DOMAIN or HOST:PORT, without a scheme or a path")
+        if not self.include:
+            raise SettingsError("include needs at least one pattern, such as *.bufr")

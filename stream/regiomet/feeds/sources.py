@@ -1,0 +1,138 @@
+"""Tell what each SOURCE of `regiomet feed` is, and run them all."""
+
+import asyncio
+import logging
+import os
+import re
+import time
+from collections.abc import Coroutine, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import unquote
+
+from yarl import URL
+
+from regiomet.feeds.download import shown
+from regiomet.feeds.files import send_files
+from regiomet.feeds.folder import WatchedFolder
+from regiomet.feeds.kafka_sink import KafkaSink
+from regiomet.feeds.ledger import Ledger
+from regiomet.feeds.mqtt import DEFAULT_PORTS, Subscription
+from regiomet.feeds.polled_url import PolledUrl, fill_in
+from regiomet.feeds.settings import FeedSettings
+from regiomet.feeds.simulated import play
+from regiomet.feeds.wis2 import PUBLIC_LOGIN, SYNOP_TOPIC, Wis2
+from regiomet.formats.containers import STDIN
+from regiomet.kafka.settings import KafkaSettings
+from regiomet.model.errors import InputError, SettingsError
+
+log = logging.getLogger(__name__)
+
+SIMULATED = "simulated"
+_URL = re.compile(
+    r"(?P<scheme>[A-Za-z][\w+.-]+)://(?P<login>[^/?#]*@)?(?P<server>[^/?#]*)(?P<rest>.*)", re.DOTALL
+)
+_TOPIC_FILTER = re.compile(r"(?:(?:[^/+#\0]*|\+)/)*(?:[^/+#\0]*|\+|#)")
+
+
+@dataclass
+class Sources:
+    files: list[str] = field(default_factory=list)
+    watched: list[str] = field(default_factory=list)
+    urls: dict[str, URL] = field(default_factory=dict, repr=False)  # the template, and its URL with the login
+    subscriptions: list[Subscription] = field(default_factory=list)
+    simulated: bool = False
+
+    @property
+    def are_live(self) -> bool:
+        return bool(self.watched or self.urls or self.subscriptions or self.simulated)
+
+
+def parse_sources(words: Sequence[str], settings: FeedSettings) -> Sources:
+    """Messages give a URL's number, not its text, which may hold a password."""
+    sources = Sources()
+    for number, word in enumerate(words, start=1):
+        if word == SIMULATED:
+            sources.simulated = True
+        elif parts := _URL.match(word):
+            try:
+                _add_url(sources, parts, settings)
+            except SettingsError as error:
+                raise SettingsError(f"source {number}: {error}") from None
+        elif word != STDIN and not os.path.exists(word):
+            raise InputError(f"{f'source {number}' if '@' in word else word}: no such file or folder")
+        else:
+            (sources.watched if settings.follow and word != STDIN else sources.files).append(word)
+    return sources
+
+
+def _add_url(sources: Sources, parts: re.Match[str], settings: FeedSettings) -> None:
+    scheme, rest = parts["scheme"].lower(), parts["rest"]
+    if scheme not in ("http", "https", *DEFAULT_PORTS):
+        raise SettingsError(f"{scheme} is not one of http, https, {', '.join(DEFAULT_PORTS)}")
+    try:
+        server = URL(f"{scheme}://{parts['login'] or ''}{parts['server']}")
+        # An @ further on is the sign of a password cut in two, whose halves would be logged as host and path.
+        if not server.host or server.explicit_port == 0 or "@" in rest.partition("?")[0]:
+            raise ValueError
+    except ValueError:
+        raise SettingsError(
+            "expected SCHEME://[USER[:PASSWORD]@]HOST[:PORT]/..., with any other @, and / ? # in a password, "
+            "percent-encoded"
+        ) from None
+    if server.user and server.password is None:
+        server = server.with_password(settings.source_password)
+    if scheme in ("http", "https"):
+        template = f"{scheme}://{parts['server']}{rest}"
+        fill_in(template, 0, 0)
+        sources.urls[template] = server
+        return
+    topic = unquote(rest[1:]) or SYNOP_TOPIC
+    if rest[:1] not in ("", "/") or not _TOPIC_FILTER.fullmatch(topic):
+        raise SettingsError("the path is no MQTT topic: + stands for one whole level, # for all the last")
+    port = server.explicit_port or DEFAULT_PORTS[scheme]
+    user, password = server.user or PUBLIC_LOGIN, server.password or ""
+    sources.subscriptions.append(
+        Subscription(
+            scheme, server.host, port, topic, user, password or PUBLIC_LOGIN * (user == PUBLIC_LOGIN)
+        )
+    )
+
+
+async def feed(sources: Sources, settings: FeedSettings, kafka: KafkaSettings, received: float | None) -> int:
+    """Until the files are sent, or with a live source until cancelled. Gives the count that Kafka refused."""
+    sink = KafkaSink(kafka, patience_s=float("inf") if sources.are_live else 2 * kafka.kafka_timeout_s)
+    try:
+        async with asyncio.TaskGroup() as tasks:
+            sending = tasks.create_task(sink.run())
+            if sources.files:
+                await send_files(sources.files, sink.keyed("files"), received)
+            if sources.are_live:
+                await _run_live(sources, settings, sink, f"{kafka.bootstrap} {kafka.raw_topic}")
+            sending.cancel()
+    finally:
+        if sink.records:
+            log.info("sent %d records (%d bytes) to %s", sink.records, sink.bytes, kafka.raw_topic)
+    return sink.refused
+
+
+async def _run_live(sources: Sources, settings: FeedSettings, sink: KafkaSink, destination: str) -> None:
+    work: list[Coroutine[Any, Any, None]] = []
+    with closing(Ledger(settings.state_dir, destination)) as ledger:
+        if sources.simulated:
+            log.warning("sending simulated weather under the ids of real Dutch stations")
+            work.append(play(sink.keyed(SIMULATED), int(time.time()), settings.backfill_h))
+        for path in sources.watched:
+            log.info("watching %s", path)
+            work.append(WatchedFolder(path, settings, ledger, sink.keyed(path)).run())
+        for template, server in sources.urls.items():
+            log.info(
+                "polling %s every %g s", shown(fill_in(template, time.time(), time.time())), settings.poll_s
+            )
+            work.append(PolledUrl(template, server, settings, ledger, sink.keyed(shown(server))).run())
+        if sources.subscriptions:
+            work.append(Wis2(sources.subscriptions, settings, ledger, sink.keyed("wis2")).run())
+        async with asyncio.TaskGroup() as tasks:
+            for each in work:
+                tasks.create_task(each)
