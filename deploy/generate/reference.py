@@ -1,0 +1,112 @@
+"""The tables of docs/records.md and docs/settings.md, each between <!-- table: NAME --> and <!-- end -->."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import Field, fields
+
+from regiomet.cli.main import COMMANDS
+from regiomet.cli.options import all_settings
+from regiomet.formats.schemas import SCHEMAS, Schema
+from regiomet.model.variables import FIELD_GROUPS, FLAG_MEANINGS, flag_names
+
+_PLACE = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def with_tables(page: str) -> str:
+    return _PLACE.sub(lambda place: f"{place[1]}\n{_TABLES[place[2]]()}\n\n{place[3]}", page)
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines)
+
+
+def _words(words: Iterable[object]) -> str:
+    return ", ".join(f"`{word}`" for word in words if word is not None)
+
+
+def _number(value: float) -> str:
+    return f"{value:.10g}"
+
+
+def _fields(record: str, group: str | None = None) -> str:
+    return _table(
+        ("field", "values", "unit", "meaning"),
+        (
+            (f"`{name}`", _field_values(field), _unit(field), field["description"])
+            for name, field in SCHEMAS[record]()["properties"].items()
+            if field.get("x-field-group") == group
+        ),
+    )
+
+
+def _unit(field: Schema) -> str:
+    unit = field.get("x-unit", "1")
+    return "" if unit == "1" else unit
+
+
+def _field_values(field: Schema) -> str:
+    if "const" in field or "enum" in field:
+        return _words(field.get("enum") or [field["const"]])
+    if "maximum" in field:
+        return f"{_number(field['minimum'])} to {_number(field['maximum'])}"
+    if field.get("format") == "date-time":
+        return "time"
+    kind = field["type"] if isinstance(field["type"], str) else field["type"][0]
+    return {"string": "text", "array": "list"}.get(kind, kind)
+
+
+def _field_groups() -> str:
+    return "\n\n".join(
+        f"### `{group}`\n\n{_fields('value', group)}" for group in FIELD_GROUPS if group != "core"
+    )
+
+
+def _settings() -> str:
+    sections = []
+    for group in all_settings():
+        title, _, remark = (group.__doc__ or "").partition("\n")
+        table = _table(("setting", "default", "values", "meaning"), map(_setting, fields(group)))
+        sections += [f"### {title.rstrip('.')}", " ".join(remark.split()), table]
+    return "\n\n".join(filter(None, sections))
+
+
+def _setting(entry: Field) -> tuple[str, str, str, str]:
+    meaning, _, described_default = entry.metadata["description"].partition(" (default: ")
+    default = described_default.removesuffix(")") or _default(entry.default)
+    return f"`{entry.name}`", default, _setting_values(entry), meaning
+
+
+def _default(value: object) -> str:
+    if isinstance(value, bool):
+        return f"`{str(value).lower()}`"
+    if isinstance(value, int | float):
+        return _number(value)
+    return _words(value if isinstance(value, tuple) else [value or None])
+
+
+def _setting_values(entry: Field) -> str:
+    choices, within = entry.metadata["choices"], entry.metadata["within"]
+    if entry.metadata["secret"]:
+        return "secret"
+    if isinstance(entry.default, tuple):
+        return f"list of {_words(choices)}" if choices else "list"
+    if within:
+        return f"{_number(within[0])} to {_number(within[1])}"
+    return "switch" if isinstance(entry.default, bool) else _words(choices)
+
+
+_TABLES: dict[str, Callable[[], str]] = {
+    "observation": lambda: _fields("observation"),
+    "value": lambda: _fields("value"),
+    "field_groups": _field_groups,
+    "flags": lambda: _table(
+        ("flag", "meaning"), ((_words(flag_names(flag)), meaning) for flag, meaning in FLAG_MEANINGS.items())
+    ),
+    "alert": lambda: _fields("alert"),
+    "rejected": lambda: _fields("rejected"),
+    "commands": lambda: _table(
+        ("command", "purpose"), ((f"`regiomet {name}`", summary) for name, summary in COMMANDS.items())
+    ),
+    "settings": _settings,
+}

@@ -1,0 +1,18 @@
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+rule_files:
+  - /etc/regiomet-rules/*.yaml
+
+alerting:
+  alertmanagers:
+    - static_configs:
+        - targets: ["alertmanager:9093"]
+
+scrape_configs:
+  - job_name: regiomet # the rules select this name
+    static_configs:
+      - targets: ["regiomet:8080"]
+        labels:
+          namespace: compose # the dashboards choose an installation by namespace and job
