@@ -1,7 +1,5 @@
 """The spatial check: a value fails when it lies far from its neighbours' and got there suddenly."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from regiomet.analysis.quality.air import STORM_MS, dewpoints, standard_pressure_hpa, unit
@@ -23,9 +21,7 @@ LOW_SUN = 0.15  # sine of the elevation
 LIGHT_WIND_MS = 3.5
 
 
-def check_with_neighbours(
-    hours: StationHours, first_row: int = 0, tolerances: Mapping[str, Tolerance] = TOLERANCES
-) -> Verdict:
+def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
     """Judge the rows from `first_row` on. The hours should have passed `check_alone`."""
     start = max(first_row - NEIGHBOUR_MEMORY_H, 0)
     hours, first = hours.take_hours(slice(start, None)), first_row - start
@@ -33,9 +29,10 @@ def check_with_neighbours(
     if not verdict.passed["temperature_c"].size:
         return verdict
     place, dewpoint = _places(hours.stations), dewpoints(hours)
-    for name, tolerance in tolerances.items():
+    order = np.lexsort(place.T[::-1])
+    for name, tolerance in TOLERANCES.items():
         column = dewpoint if name == "dewpoint_c" else hours[name]
-        found = _compare(_levelled(name, column, hours.stations), place, tolerance, first)
+        found = _compare(_levelled(name, column, hours.stations), place, order, tolerance.agreement, first)
         found = found[_condemned(found, tolerance, _room(name, found, tolerance, hours, dewpoint))]
         if len(found):
             expected = np.full_like(column[first:], np.nan)
@@ -58,10 +55,12 @@ def _levelled(name: str, column: np.ndarray, stations: Sites) -> np.ndarray:
     return column + np.float32(lapse * np.nan_to_num(stations["elevation_m"])) if lapse else column
 
 
-def _compare(values: np.ndarray, place: np.ndarray, tolerance: Tolerance, first: int) -> np.ndarray:
+def _compare(
+    values: np.ndarray, place: np.ndarray, order: np.ndarray, agreement: float, first: int
+) -> np.ndarray:
     found = np.empty(values[first:].size, COMPARISON)
-    values, order = np.ascontiguousarray(values, np.float32), np.lexsort(place.T[::-1])
-    return found[: compare(values, place, order, tolerance.agreement, first, NEIGHBOUR_MEMORY_H, found)]
+    values = np.ascontiguousarray(values, np.float32)
+    return found[: compare(values, place, order, agreement, first, NEIGHBOUR_MEMORY_H, found)]
 
 
 def _room(
