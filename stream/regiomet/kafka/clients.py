@@ -16,7 +16,7 @@ from aiokafka.errors import KafkaConnectionError, KafkaError
 from regiomet.kafka.errors import KafkaUnavailable, deadline, explain
 from regiomet.kafka.security import security_options
 from regiomet.kafka.settings import KafkaSettings
-from regiomet.kafka.tasks import TaskFamily
+from regiomet.kafka.tasks import TaskFamily, finish
 
 Client = TypeVar("Client", AIOKafkaProducer, AIOKafkaConsumer, AIOKafkaAdminClient)
 
@@ -63,7 +63,7 @@ async def started(client: Client, settings: KafkaSettings) -> AsyncIterator[Clie
             raise KafkaUnavailable(f"cannot connect to Kafka at {settings.bootstrap}: {reason}") from None
         yield client
     finally:
-        await _finish(asyncio.create_task(_stop(client, family)))
+        await finish(_stop(client, family))
 
 
 async def _stop(client: Client, family: TaskFamily) -> None:
@@ -72,15 +72,6 @@ async def _stop(client: Client, family: TaskFamily) -> None:
     await family.end()
     await asyncio.wait([family.start(connections(client).close())], timeout=STOP_TIMEOUT_S)
     await family.end()
-
-
-async def _finish(task: asyncio.Task) -> None:
-    """Wait for the task even when cancelled meanwhile."""
-    try:
-        await asyncio.shield(task)
-    except asyncio.CancelledError:
-        await task
-        raise
 
 
 def _options(settings: KafkaSettings) -> dict[str, Any]:

@@ -6,15 +6,15 @@ from contextlib import asynccontextmanager
 
 from aiokafka.errors import KafkaError
 
-from regiomet.model.errors import RegiometError
+from regiomet.model.errors import RegiometError, SettingsError
 
 
 class KafkaUnavailable(RegiometError):
     """Kafka cannot be reached, refuses, or lacks a topic. Worth trying again."""
 
 
-# After any of these the clients are thrown away. A TimeoutError is an OSError.
-KAFKA_TROUBLE = (KafkaUnavailable, KafkaError, OSError)
+# After any of these the clients are thrown away. A SettingsError is a TLS file that is being renewed.
+KAFKA_TROUBLE = (KafkaUnavailable, KafkaError, OSError, SettingsError)
 
 
 @asynccontextmanager

@@ -28,7 +28,7 @@ class TaskFamily:
         await cancel_all(self._tasks)
 
 
-async def cancel_all(tasks: Collection[asyncio.Task], insist_s: float | None = 0.05) -> None:
+async def cancel_all(tasks: Collection[asyncio.Task], insist_s: float = 0.05) -> None:
     """Cancel the tasks and wait for them. One that ignores it is cancelled again every `insist_s`."""
     while running := [task for task in tasks if not task.done()]:
         for task in running:
@@ -36,6 +36,19 @@ async def cancel_all(tasks: Collection[asyncio.Task], insist_s: float | None = 0
         await asyncio.wait(running, timeout=insist_s)
     for task in tasks:
         _dismiss(task)
+
+
+async def finish(work: Coroutine[Any, Any, None]) -> None:
+    """See some tidying-up through, and only then give way to a cancellation that came meanwhile."""
+    task, cancelled = asyncio.create_task(work), False
+    while not task.done():
+        try:
+            await asyncio.wait([task])
+        except asyncio.CancelledError:
+            cancelled = True
+    if cancelled:
+        raise asyncio.CancelledError
+    task.result()
 
 
 def _create_task(loop: asyncio.AbstractEventLoop, work: Any, **options: Any) -> asyncio.Task:

@@ -2,8 +2,9 @@
 
 import asyncio
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
@@ -46,13 +47,17 @@ def state_topic(settings: KafkaSettings, stage: str, partitions: int) -> Topic:
 async def ensure_topics(settings: KafkaSettings, streams: Iterable[Stream] = Stream) -> dict[Stream, int]:
     """Create the streams' topics where missing and allowed, and give their numbers of partitions."""
     topics = {stream: stream_topic(settings, stream) for stream in streams}
-    partitions = await ensure(settings, list(topics.values()))
+    partitions = await ensure(settings, lambda _: list(topics.values()))
     return {stream: partitions[topic.name] for stream, topic in topics.items()}
 
 
-async def ensure(settings: KafkaSettings, topics: list[Topic]) -> dict[str, int]:
+async def ensure(
+    settings: KafkaSettings, wanted: Callable[[Mapping[str, int]], list[Topic]]
+) -> dict[str, int]:
+    """`wanted` is given the partition counts of the topics that exist."""
     async with clients.admin(settings) as admin, deadline(settings.kafka_timeout_s, "looking for the topics"):
         existing = await _partition_counts(admin)
+        topics = wanted(existing)
         await _warn_of_unfit(admin, [topic for topic in topics if topic.name in existing and topic.config])
         if missing := [topic for topic in topics if topic.name not in existing]:
             refusal = (
@@ -99,4 +104,9 @@ async def _warn_of_unfit(admin: AIOKafkaAdminClient, topics: list[Topic]) -> Non
             for key, value in wanted[name].items():
                 too_small = key == "max.message.bytes" and int(actual.get(key, value)) < int(value)
                 if too_small or (key == "cleanup.policy" and actual.get(key, value) != value):
-                    log.warning("topic %s has %s=%s, but needs %s", name, key, actual[key], value)
+                    _warn_once(f"topic {name} has {key}={actual[key]}, but needs {value}")
+
+
+@cache
+def _warn_once(message: str) -> None:
+    log.warning("%s", message)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 from prometheus_client import (
     CollectorRegistry,
@@ -14,6 +15,7 @@ from prometheus_client import (
 from prometheus_client.core import GaugeMetricFamily
 
 from regiomet import __version__
+from regiomet.model.alert import HAZARDS, STATES
 from regiomet.stages.contract import Measurement, Published
 
 PREFIX = "regiomet_"
@@ -33,12 +35,14 @@ GAUGES = {
     "setup_mismatch": ("1 if this replica's settings or tables differ from those of collect.", ("what",)),
     "newest_hour_timestamp_seconds": ("Nominal time of the newest published hour.", ()),
     "newest_hour_age_seconds": ("Time since the nominal time of the newest published hour.", ()),
+    "last_publication_timestamp_seconds": ("When values were last published.", ()),
     "consumer_lag": (
         "Offsets written to a stage's input but not yet committed by it.",
         ("stage", "partition"),
     ),
     "read_through_age_seconds": ("Everything older than this has passed through the stage.", ("stage",)),
     "partitions_assigned": ("Input partitions that this replica works on.", ("stage",)),
+    "ready": ("1 while /readyz passes.", ()),
     "kafka_up": ("1 while Kafka answers.", ()),
 }
 # Counted from zero, or Prometheus would miss the first increase of each.
@@ -47,9 +51,15 @@ _KNOWN_LABELS = {
     " accepted duplicate late too_old future unknown_station",
     "hours_closed": "complete deadline revision overflow",
 }
+# Prometheus reads "hours" in a name as a unit.
+_EXPORTED_AS = {"hours_closed": "hour_closings", "open_hours": "open_hour_windows"}
 _NEWEST_HOUR = "newest_hour_timestamp_seconds"
 _STEP_BUCKETS_S = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
 _LATENCY_BUCKETS_S = (*_STEP_BUCKETS_S[2:], 120, 300, 600, 1200, 1800, 3600)
+
+
+def exported_name(name: str) -> str:
+    return PREFIX + _EXPORTED_AS.get(name, name)
 
 
 class Metrics:
@@ -63,12 +73,14 @@ class Metrics:
             1
         )
         self._counters = {
-            name: Counter(PREFIX + name, text, labels, registry=registry)
+            name: Counter(exported_name(name), text, labels, registry=registry)
             for name, (text, labels) in COUNTERS.items()
         }
         for name, labels in _KNOWN_LABELS.items():
             for label in labels.split():
                 self._counters[name].labels(label)
+        for hazard, state in product(HAZARDS, STATES):
+            self._counters["alert_changes"].labels(hazard, state)
         self._stage_seconds = Histogram(
             PREFIX + "stage_seconds",
             "Time from the start of a step to its commit.",
@@ -106,16 +118,16 @@ class Metrics:
         self._gauges = {key: value for key, value in self._gauges.items() if key[2] != source}
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        """Where several shards give a gauge, the worst shows: the oldest hour, and otherwise the highest."""
+        """Where several shards give a gauge, the worst shows: the oldest time, and otherwise the highest."""
         merged: dict[str, dict[tuple[str, ...], float]] = {name: {} for name in GAUGES}
         for (name, labels, _), value in self._gauges.copy().items():
-            worst = min if name == _NEWEST_HOUR else max
+            worst = min if name.endswith("_timestamp_seconds") else max
             series = merged.setdefault(name, {})
             series[labels] = worst(value, series.get(labels, value))
         if merged[_NEWEST_HOUR]:
             merged["newest_hour_age_seconds"][()] = time.time() - merged[_NEWEST_HOUR][()]
         for name, (text, label_names) in GAUGES.items():
-            family = GaugeMetricFamily(PREFIX + name, text, labels=label_names)
+            family = GaugeMetricFamily(exported_name(name), text, labels=label_names)
             for labels, value in merged[name].items():
                 family.add_metric(labels, value)
             yield family

@@ -1,0 +1,58 @@
+"""`regiomet serve`: the stages on Kafka, with probes, metrics and the desk over HTTP."""
+
+import argparse
+import logging
+import signal
+import sys
+
+from regiomet import __version__
+from regiomet.cli.options import add_settings, load_settings
+from regiomet.kafka.settings import KafkaSettings, RunnerSettings
+from regiomet.model.alert import AlertSettings
+from regiomet.model.settings import AnalysisSettings, ClosingSettings
+from regiomet.web.desk_settings import DeskSettings
+from regiomet.web.settings import LogSettings, WebSettings
+
+log = logging.getLogger(__name__)
+
+GROUPS = (
+    KafkaSettings,
+    RunnerSettings,
+    AnalysisSettings,
+    ClosingSettings,
+    AlertSettings,
+    WebSettings,
+    DeskSettings,
+    LogSettings,
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    for group in GROUPS:
+        add_settings(parser, group)
+
+
+def run(args: argparse.Namespace) -> int:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # while there is nothing to close
+    kafka, runner, analysis, closing, alerts, web, desk, logs = (
+        load_settings(group, args) for group in GROUPS
+    )
+
+    from regiomet.cli.logs import configure_logging
+    from regiomet.cli.serving import run_until_signalled, serve
+    from regiomet.kafka.chain import weather_service
+    from regiomet.kafka.security import security_options
+    from regiomet.stages.setup import load_setup
+    from regiomet.web.desk import Desk
+    from regiomet.web.metrics import Metrics
+
+    configure_logging(logs)
+    security_options(kafka)  # a bad TLS file is a bad setting, not an outage to wait out
+    setup = load_setup(analysis, alerts)
+    sites = f"{len(setup.stations)} stations and {len(setup.targets)} targets"
+    log.info("regiomet %s runs %s for %s", __version__, ", ".join(runner.stage), sites)
+    metrics = Metrics()
+    service = weather_service(setup, closing, kafka, runner, metrics)
+    run_until_signalled(serve(service, metrics, kafka, web, Desk(setup, desk) if web.desk else None))
+    log.info("stopped")
+    return 0

@@ -1,0 +1,54 @@
+"""Join the service, its probes and metrics, and the desk."""
+
+import asyncio
+import logging
+import signal
+import sys
+from collections.abc import Coroutine
+from typing import Any
+
+from regiomet.kafka.follow import follow
+from regiomet.kafka.service import Service
+from regiomet.kafka.settings import KafkaSettings
+from regiomet.web.desk import LOOK_BACK_S, Desk
+from regiomet.web.health import Health
+from regiomet.web.metrics import Metrics
+from regiomet.web.server import create_app, listening
+from regiomet.web.settings import WebSettings
+
+log = logging.getLogger(__name__)
+
+# Each request to Kafka waits for the interpreter, which a busy stage would keep for 5 ms at a time.
+THREAD_SWITCH_S = 0.001
+
+
+async def serve(
+    service: Service, metrics: Metrics, kafka: KafkaSettings, web: WebSettings, desk: Desk | None
+) -> None:
+    """Until cancelled."""
+    sys.setswitchinterval(THREAD_SWITCH_S)
+    health = Health()
+    health.fault_checks.append(service.faults)
+    health.obstacle_checks.append(service.obstacles)
+    app = create_app(health, metrics)
+    if desk:
+        desk.add_routes(app)
+        desk.register(metrics.registry)
+    async with listening(app, web) as url, asyncio.TaskGroup() as tasks:
+        log.info("listening on %s", url, extra={"url": url})
+        tasks.create_task(service.run())
+        if desk:
+            for stream, since_s in LOOK_BACK_S.items():
+                tasks.create_task(follow(kafka, [stream], since_s, desk.take))
+
+
+def run_until_signalled(work: Coroutine[Any, Any, None]) -> None:
+    async def run() -> None:
+        task = asyncio.create_task(work)
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(stop, task.cancel)
+        await asyncio.wait([task])
+        if not task.cancelled():
+            task.result()
+
+    asyncio.run(run())

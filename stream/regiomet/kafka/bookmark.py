@@ -1,0 +1,74 @@
+"""How far a stage has come in a partition: its group's committed offset, and a note stored with it."""
+
+import asyncio
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import orjson
+from aiokafka import AIOKafkaClient, TopicPartition
+from aiokafka.client import CoordinationType
+from aiokafka.errors import KafkaError, for_code
+from aiokafka.protocol.commit import OffsetFetchRequest
+from aiokafka.structs import OffsetAndMetadata
+
+NOTE_SCHEMA = 1
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    offset: int | None = None
+    arrived: float = 0.0  # of the last record
+    newest_hour: int | None = None  # that was published, so that its age is known after a restart
+    published_at: float | None = None
+    suspect: bool = False  # the records that follow were begun, and may be what ended the process
+
+    def committable(self) -> OffsetAndMetadata:
+        note = {name: value for name, value in vars(self).items() if name != "offset" and value}
+        return OffsetAndMetadata(self.offset, orjson.dumps({"schema": NOTE_SCHEMA, **note}).decode())
+
+    @classmethod
+    def read(cls, offset: int, text: str | None) -> "Bookmark":
+        try:
+            note = orjson.loads(text or "")
+            if note.pop("schema") == NOTE_SCHEMA:
+                return cls(offset, **note)
+        except (ValueError, TypeError, KeyError, AttributeError):
+            pass  # an operator's tool has set the offset
+        return cls(offset) if offset >= 0 else cls()
+
+
+class Bookmarks:
+    """Reads a group's bookmarks.
+
+    aiokafka's own calls ignore the answer's overall error, and so report "no offsets" while a restarted
+    coordinator is loading them. Believing that would publish everything a second time.
+    """
+
+    def __init__(self, client: AIOKafkaClient, group: str, topic: str) -> None:
+        self._client, self._group, self._topic = client, group, topic
+        self._coordinator: int | None = None
+
+    async def fetch(self, partitions: Iterable[int]) -> dict[int, Bookmark]:
+        """Tries until it has them: call under a deadline."""
+        request = OffsetFetchRequest(self._group, [(self._topic, list(partitions))])
+        while True:
+            try:
+                return await self._ask(request)
+            except KafkaError as error:
+                if not error.retriable:
+                    raise
+                self._coordinator = None
+                await asyncio.sleep(0.1)
+
+    async def fetch_one(self, partition: TopicPartition) -> Bookmark:
+        return (await self.fetch([partition.partition]))[partition.partition]
+
+    async def _ask(self, request: OffsetFetchRequest) -> dict[int, Bookmark]:
+        if self._coordinator is None:
+            self._coordinator = await self._client.coordinator_lookup(CoordinationType.GROUP, self._group)
+        response = await self._client.send(self._coordinator, request)
+        answers = [answer for _, partitions in response.topics for answer in partitions]
+        for code in (response.error_code, *(code for *_, code in answers)):
+            if code:
+                raise for_code(code)(self._group)
+        return {partition: Bookmark.read(offset, note) for partition, offset, note, _ in answers}

@@ -1,0 +1,58 @@
+"""A stage's place among the topics."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from regiomet.kafka.errors import KafkaUnavailable
+from regiomet.kafka.settings import KafkaSettings
+from regiomet.kafka.topics import Topic, ensure, state_topic, stream_topic
+from regiomet.stages.contract import Stage, Stream
+
+Layout = Mapping[Stream, int]  # numbers of partitions
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    source: Stream
+    # Takes the input partition and the number of shards. A stateless job's must pickle, for trial.py.
+    make_stage: Callable[[int, int], Stage]
+    stateful: bool = True
+
+
+class Monitor(Protocol):
+    """Where measurements go. A gauge lasts until its source is forgotten."""
+
+    def record(self, outputs: Iterable[object], source: str = "") -> None: ...
+
+    def time_step(self, stage: str, seconds: float) -> None: ...
+
+    def forget(self, source: str) -> None: ...
+
+
+async def ensure_layout(settings: KafkaSettings, jobs: Sequence[Job]) -> Layout:
+    """Create what is missing, and refuse partition counts that would split an hour or strand state."""
+    streams = {stream: stream_topic(settings, stream) for stream in Stream}
+    stateful = [job for job in jobs if job.stateful]
+
+    def wanted(existing: Mapping[str, int]) -> list[Topic]:
+        sources = [(job.name, streams[job.source]) for job in stateful]
+        states = [
+            state_topic(settings, name, existing.get(topic.name, topic.partitions)) for name, topic in sources
+        ]
+        return [*streams.values(), *states]
+
+    counts = await ensure(settings, wanted)
+    layout = {stream: counts[topic.name] for stream, topic in streams.items()}
+    if layout[Stream.OBSERVATIONS] != 1:
+        name = settings.topic(Stream.OBSERVATIONS)
+        raise KafkaUnavailable(f"topic {name} has {counts[name]} partitions, but must have 1")
+    for job in stateful:
+        state, source = settings.state_topic(job.name), settings.topic(job.source)
+        if counts[state] != counts[source]:
+            raise KafkaUnavailable(
+                f"topic {state} has {counts[state]} partitions and {source} has {counts[source]};"
+                " they must be equal"
+            )
+    return layout
