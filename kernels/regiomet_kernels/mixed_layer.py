@@ -33,7 +33,7 @@ LEAD_HOURS = 24
 
 @formula
 def mechanical_height(friction_velocity: Real) -> Real:
-    """h = 2300 u*^1.5 (Venkatram 1980, with AERMET's constant). Having no f, it holds at the equator."""
+    """h = 2300 u*^1.5, as in AERMET. Having no f, it holds at the equator."""
     return clip(2300.0 * friction_velocity * np.sqrt(friction_velocity), SHALLOWEST, DEEPEST)
 
 

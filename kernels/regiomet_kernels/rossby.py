@@ -25,7 +25,7 @@ def drag_law(geostrophic_speed: float, coriolis: float, roughness: float) -> tup
     """
     friction_velocity = 0.04 * geostrophic_speed
     along = 0.0
-    for _ in range(12):  # each pass gains about a digit
+    for _ in range(7):  # each pass gains about a digit
         along = max(math.log(friction_velocity / (abs(coriolis) * roughness)) - A, 0.0)
         friction_velocity = KARMAN * geostrophic_speed / math.sqrt(along * along + B * B)
     return friction_velocity, math.atan2(B, along)

@@ -25,6 +25,7 @@ THINNING_TOLERANCE_K = 0.05
 TOP_SHARE = 0.5  # levels are kept up to half the ground pressure: some 5 km
 LEAST_DEPTH_HPA = 100.0
 MOST_SUPERADIABATIC_K = 6.0
+SAME_GROUND_M = 20.0
 
 
 def morning_ascents(soundings: Iterable[Sounding], stations: Sites, first: int, last: int) -> list[Sounding]:
@@ -85,7 +86,10 @@ def _ascent(parts: Sequence[Sounding], stations: Sites) -> Sounding | None:
         return None
     above_ground = heights_above_ground(pressure * 100, temperature + ZERO_CELSIUS)
     grounds = (reported_height - above_ground)[np.isfinite(reported_height)]
-    height = above_ground + (grounds[0] if len(grounds) else elevation)
+    # The table's elevation is the more exact, unless the balloon was launched somewhere else.
+    if len(grounds) and not abs(grounds[0] - elevation) < SAME_GROUND_M:
+        elevation = grounds[0]
+    height = above_ground + elevation
     kept = _significant_levels(above_ground, temperature)
     return Sounding(
         station, time, pressure[kept], height[kept], temperature[kept], dewpoint[kept], latitude, longitude
