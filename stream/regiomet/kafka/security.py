@@ -42,5 +42,6 @@ def _tls_context(settings: KafkaSettings) -> ssl.SSLContext:
 
 def _reason(error: OSError) -> str:
     if isinstance(error, ssl.SSLError):
-        return (error.reason or "not PEM, no key, or a wrong tls_key_password").replace("_", " ").lower()
+        said = (error.reason or "").replace("_", " ").lower()
+        return said or "not PEM, no key, or a wrong tls_key_password"
     return error.strerror or type(error).__name__
