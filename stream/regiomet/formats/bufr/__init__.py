@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from regiomet.formats.bufr.framing import Message, split_messages
-from regiomet.formats.bufr.limits import LOST_SECONDS
+from regiomet.formats.bufr.limits import LOST_SECONDS, RECORD_SUBSETS
 from regiomet.formats.bufr.worker import Worker, WorkerError
 from regiomet.formats.findings import Findings
 from regiomet.model.observation import Decoded, Rejection
@@ -17,11 +17,16 @@ def decode_bufr(data: bytes, received: float) -> Decoded:
 
     `received` fixes the century of a two-digit year.
     """
-    found, lost_s = Findings(), 0.0
+    found, lost_s, subsets = Findings(), 0.0, 0
     for part in split_messages(data):
         if not isinstance(part, Message):
             found.add(part)
             continue
+        subsets += part.subsets
+        if cause := _spent(subsets, lost_s):
+            reason = f"this BUFR message and those after it were not tried: {cause}"
+            found.add(Decoded(rejections=[Rejection(reason, data[part.start :], part.place)]))
+            break
         started = time.monotonic()
         try:
             decoded = _worker.decode(part, received)
@@ -30,10 +35,12 @@ def decode_bufr(data: bytes, received: float) -> Decoded:
             decoded = Decoded(rejections=[Rejection(str(error), b"")])
         rejections = [replace(r, original=part.original, place=part.place) for r in decoded.rejections]
         found.add(replace(decoded, rejections=rejections))
-        if lost_s > LOST_SECONDS and (rest := data[part.end :]).strip():
-            reason = (
-                f"not tried: the BUFR messages before these cost {LOST_SECONDS} s in aborts and time-outs"
-            )
-            found.add(Decoded(rejections=[Rejection(reason, rest, f"byte {part.end}")]))
-            break
     return found.decoded()
+
+
+def _spent(subsets: int, lost_s: float) -> str | None:
+    if subsets > RECORD_SUBSETS:
+        return f"a record may hold {RECORD_SUBSETS:,} subsets"
+    if lost_s > LOST_SECONDS:
+        return f"those before them cost over {LOST_SECONDS} s in aborts and time-outs"
+    return None

@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection
 
 from regiomet.formats.bufr.elements import UnreadableError, read_subsets
 from regiomet.formats.bufr.framing import UPPER_AIR, Message
-from regiomet.formats.bufr.limits import CPU_SECONDS, MEMORY_BYTES
+from regiomet.formats.bufr.limits import MEMORY_BYTES, cpu_seconds
 from regiomet.formats.bufr.reports import ELEMENTS, UPPER_AIR_ELEMENTS, read_reports
 from regiomet.model.observation import Decoded
 
@@ -26,7 +26,8 @@ def main() -> None:
     threading.Thread(target=_listen, args=(connection, questions), daemon=True).start()
     while True:
         message, received = questions.get()
-        signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS)  # unhandled, so it ends a loop in C too
+        # Nothing handles this signal, so it ends a loop in C too.
+        signal.setitimer(signal.ITIMER_PROF, cpu_seconds(len(message.data)))
         connection.send(_answer(message, received))
 
 

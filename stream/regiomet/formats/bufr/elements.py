@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import eccodes
+from gribapi.bindings import ffi, lib
 
 from regiomet.formats.bufr.framing import Message
 from regiomet.formats.bufr.subset import PERIOD, TEXT_ELEMENTS, Subset
@@ -39,6 +40,7 @@ def _unpacked(message: Message) -> Iterator[int]:
     data[message.table_version_at] = min(data[message.table_version_at], _newest_tables())
     handle = eccodes.codes_new_from_message(bytes(data))
     try:
+        eccodes.codes_set(handle, "skipExtraKeyAttributes", 1)
         eccodes.codes_set(handle, "unpack", 1)
         yield handle
     finally:
@@ -58,9 +60,10 @@ def _keys(handle: int, names: Set[str]) -> list[tuple[str, str]]:
     """(name, key) pairs, such as ("airTemperature", "#2#airTemperature")."""
     keys = []
     iterator = eccodes.codes_bufr_keys_iterator_new(handle)
+    pointer = ffi.cast("bufr_keys_iterator*", iterator)  # the Python wrappers would double a message's cost
     try:
-        while eccodes.codes_bufr_keys_iterator_next(iterator):
-            key = eccodes.codes_bufr_keys_iterator_get_name(iterator)
+        while lib.codes_bufr_keys_iterator_next(pointer):
+            key = ffi.string(lib.codes_bufr_keys_iterator_get_name(pointer)).decode()
             name = key.rpartition("#")[2]
             if name in names or name == _SUBSET_START:
                 keys.append((name, key))

@@ -1,4 +1,4 @@
-"""Find the messages among GTS envelopes and read their headers (WMO-No. 306, FM 94), without ecCodes."""
+"""Check each message's frame and read its header (WMO-No. 306, FM 94), before ecCodes sees it."""
 
 import re
 from collections import Counter
@@ -6,24 +6,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from regiomet.formats.bufr.limits import COMPRESSED_SUBSETS, SUBSETS
+from regiomet.formats.framing import bufr_spans
 from regiomet.model.observation import Decoded, Rejection
 
 LAND, SEA, UPPER_AIR = 0, 1, 2  # data categories, table A
 _SKIPPED_ON_LAND = {3: "ship", 4: "ship", 5: "ship", 10: "metar", 11: "metar", 20: "foreign"}  # table C-13
 
-_START = re.compile(rb"BUFR...[\x00-\x04]", re.DOTALL)
-_HEADING = rb"[A-Z]{4}[0-9]{0,2} [A-Z0-9]{4} [0-9]{6}"
-_CORRECTION = re.compile(_HEADING + rb" CC([A-Z])\s*$")
-_NIL = re.compile(_HEADING + rb"(?: [A-Z]{3})?\s+NIL")
-_ENVELOPE = re.compile(_HEADING + rb"(?: [A-Z]{3})?|ZCZC|NNNN|NIL|[0-9\s\x00-\x03=#*]+")
-_PADDING_BYTES = 24  # record markers and the like, which are no lost message
+_CORRECTION = re.compile(rb" CC([A-Z])\s*$")
 
 
 @dataclass(frozen=True)
 class Message:
     data: bytes
-    heading: bytes  # the envelope's, where it marks a correction
-    start: int
+    heading: bytes
+    start: int  # of the heading
     category: int
     subsets: int
     compressed: bool
@@ -36,55 +32,31 @@ class Message:
         return self.heading + self.data
 
     @property
-    def end(self) -> int:
-        return self.start + len(self.data)
-
-    @property
     def place(self) -> str:
         return f"byte {self.start}"
 
 
 def split_messages(data: bytes) -> Iterator[Message | Decoded]:
-    """The messages worth decoding, and what there is to say about everything else."""
-    position = 0
-    while found := _START.search(data, position):
-        start, gap = found.start(), data[position : found.start()]
-        yield from _between_messages(gap, position)
-        position = start + int.from_bytes(data[start + 4 : start + 7])
-        if cause := _broken_frame(data, start, position):
-            following = _START.search(data, start + 4)
-            position = following.start() if following else len(data)
-            yield _refusal(cause, data[start:position], start)
-            continue
+    """The messages worth decoding, and the fate of the others."""
+    end = 0
+    for start, end, claimed in bufr_spans(data):
+        marker = data.index(b"BUFR", start)
         try:
-            yield _read_header(data[start:position], gap[-60:], start)
+            _check_frame(data[marker:end], claimed - marker)
+            yield _read_header(data[marker:end], data[start:marker], start)
         except ValueError as error:
-            yield _refusal(str(error), data[start:position], start)
-    if not position and not _NIL.search(data):
-        yield _refusal("no BUFR message found", data, 0)
-    else:
-        yield from _between_messages(data[position:], position)
+            yield Decoded(rejections=[Rejection(str(error), data[start:end], f"byte {start}")])
+    if not end:
+        yield Decoded(rejections=[Rejection("no BUFR message found", data)])
 
 
-def _refusal(reason: str, original: bytes, start: int) -> Decoded:
-    return Decoded(rejections=[Rejection(reason, original, f"byte {start}")])
-
-
-def _between_messages(gap: bytes, start: int) -> Iterator[Decoded]:
-    if nil := len(_NIL.findall(gap)):
-        yield Decoded(skipped=Counter(nil=nil))
-    if b"BUFR" in gap or len(_ENVELOPE.sub(b"", gap)) > _PADDING_BYTES:
-        yield _refusal(f"{len(gap):,} bytes are neither a BUFR message nor its envelope", gap, start)
-
-
-def _broken_frame(data: bytes, start: int, end: int) -> str | None:
-    if data[start + 7] < 2:
-        return f"BUFR edition {data[start + 7]} is not read; editions 2 to 4 are"
-    if end > len(data):
-        return f"BUFR message cut short: {len(data) - start:,} of its {end - start:,} bytes are there"
-    if end < start + 12 or data[end - 4 : end] != b"7777":
-        return "BUFR message does not end in 7777 where its length says; was it cut, or copied as text?"
-    return None
+def _check_frame(message: bytes, claimed: int) -> None:
+    if message[7] < 2:
+        raise ValueError(f"BUFR edition {message[7]} is not read; editions 2 to 4 are")
+    if len(message) < claimed:
+        raise ValueError(f"BUFR message cut short: {len(message):,} of its {claimed:,} bytes are there")
+    if len(message) > claimed or not message.endswith(b"7777"):
+        raise ValueError("BUFR message does not end in 7777 where its length says; was it copied as text?")
 
 
 def _sections(message: bytes) -> tuple[bytes, bytes]:
@@ -103,12 +75,12 @@ def _sections(message: bytes) -> tuple[bytes, bytes]:
         section(2, 4)
     description = section(3, 9)
     section(4, 4)
-    if _START.search(message, position):
+    if b"BUFR" in message[position:]:
         raise ValueError("BUFR message has a length that takes in the messages after it")
     return identification, description
 
 
-def _read_header(message: bytes, before: bytes, start: int) -> Message | Decoded:
+def _read_header(message: bytes, heading: bytes, start: int) -> Message | Decoded:
     identification, description = _sections(message)
     if message[7] == 4:
         update, _, category, subcategory = identification[8:12]
@@ -122,6 +94,8 @@ def _read_header(message: bytes, before: bytes, start: int) -> Message | Decoded
         return Decoded(skipped=Counter({kind or "nil": subsets or 1}))
     if subsets > (limit := COMPRESSED_SUBSETS if compressed else SUBSETS):
         raise ValueError(f"BUFR message holds {subsets:,} subsets; the limit is {limit:,}")
-    marked = _CORRECTION.search(before)
-    heading, correction = (marked[0], marked[1][0] - ord("A") + 1) if marked else (b"", update)
+    if subsets > len(message):  # they could not even differ in their station or time
+        raise ValueError(f"BUFR message claims {subsets:,} subsets in {len(message):,} bytes")
+    marked = _CORRECTION.search(heading)
+    correction = marked[1][0] - ord("A") + 1 if marked else update
     return Message(message, heading, start, category, subsets, compressed, correction, year % 100, version_at)

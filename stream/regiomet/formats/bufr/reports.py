@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from regiomet.formats.bufr.framing import UPPER_AIR, Message
@@ -15,11 +16,11 @@ from regiomet.formats.bufr.subset import (
     station_ids,
 )
 from regiomet.formats.bufr.surface import SURFACE_ELEMENTS, measurements
-from regiomet.formats.bufr.upper_air import LEVEL_ELEMENTS, has_temperature, levels
+from regiomet.formats.bufr.upper_air import LEVEL_ELEMENTS, levels
 from regiomet.formats.dating import nominal_hour
 from regiomet.formats.findings import Findings
+from regiomet.formats.levels import make_sounding
 from regiomet.model.observation import Decoded, Observation, Rejection
-from regiomet.model.sounding import Sounding
 from regiomet.model.times import HOUR
 from regiomet.model.variables import OBSERVED
 
@@ -67,6 +68,7 @@ def _add_observation(
     (station, *aliases), time = _who_and_when(given, message, received)
     hour, offset = nominal_hour(time)
     correction = max(message.correction, dict(subset).get(_SEQUENCE) or 0)
+    values.setdefault("sky_obscured", 0)
     values |= position(given, station)
     values |= {
         name: value for name, value in (("correction", correction), ("offset_minutes", offset)) if value
@@ -82,17 +84,15 @@ def _add_observation(
 def _add_sounding(
     found: Findings, subset: Subset, given: dict[str, Any], message: Message, received: float
 ) -> None:
-    rows = levels(subset)
-    if not has_temperature(rows):  # a pilot balloon or a wind profiler
+    ascent = make_sounding("", 0, levels(subset))
+    if ascent is None:  # a pilot balloon or a wind profiler
         found.skip("foreign")
         return
     (station, *_), launch = _who_and_when(given, message, received)
     place = position(given, station)
-    pressure, height, temperature, dewpoint = rows.T.copy()
     latitude, longitude = (place.get(name, math.nan) for name in ("latitude", "longitude"))
-    hour = _ascent_hour(launch)
     found.soundings.append(
-        Sounding(station, hour, pressure, height, temperature, dewpoint, latitude, longitude)
+        replace(ascent, station=station, time=_ascent_hour(launch), latitude=latitude, longitude=longitude)
     )
 
 

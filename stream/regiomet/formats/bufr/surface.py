@@ -28,7 +28,8 @@ class _Reading:
         self.minutes: float | None = None
         self.qualifiers: dict[str, float | None] = {}
         self.in_series = False
-        self.seen: set[str] = set()
+        self.sensor = 0  # counts the heights given so far
+        self.first_sensor: dict[str, int] = {}
 
     def offer(self, variable: str, value: float, misfit: float = 0.0, height: float | None = None) -> None:
         """The least misfit wins; of equals the first, but the last of a series of minutes."""
@@ -54,7 +55,7 @@ def _at_screen(variable: str, offset: float = 0.0) -> Reader:
     def read(reading: _Reading, name: str, value: float) -> None:
         height = reading.height
         # A second thermometer of unknown height may well be the one on the grass.
-        if (height >= _LOWEST_SCREEN_M) if height else (name not in reading.seen):
+        if (height >= _LOWEST_SCREEN_M) if height else reading.first_sensor[name] == reading.sensor:
             reading.offer(variable, value + offset, abs((height or _SCREEN_M) - _SCREEN_M), height)
 
     return read
@@ -95,7 +96,6 @@ def _cloud(reading: _Reading, _: str, percent: float) -> None:
         # Any cloud is an okta, and any gap is one short of eight.
         okta = min(max(int(percent / 12.5 + 0.5), 1), 7) if 0 < percent < 100 else percent / 12.5
         reading.offer("cloud_okta", okta)
-        reading.offer("sky_obscured", 0)
 
 
 def _radiation(reading: _Reading, _: str, joules_m2: float) -> None:
@@ -144,6 +144,7 @@ def measurements(subset: Subset) -> dict[str, float]:
     for name, value in subset:
         if name == _HEIGHT:
             reading.height = value
+            reading.sensor += 1
         elif name == PERIOD:
             reading.in_series = False
             if previous[0] == PERIOD and previous[1] and value == 0:  # from then until now
@@ -155,9 +156,9 @@ def measurements(subset: Subset) -> dict[str, float]:
         elif name in (_SIGNIFICANCE, _STATISTIC):
             reading.qualifiers[name] = value
         elif name in _READERS:
+            reading.first_sensor.setdefault(name, reading.sensor)
             if value is not None and reading.qualifiers.get(_STATISTIC) in (None, _MEAN):
                 _READERS[name](reading, name, value)
-            reading.seen.add(name)
         previous = (name, value)
     values = {variable: value for variable, (_, value, _) in reading.best.items()}
     if values.get("wind_dir_deg") == 0 or values.get("wind_speed_ms") == 0:  # variable, or calm

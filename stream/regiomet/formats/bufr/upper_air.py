@@ -1,9 +1,10 @@
 """The levels of a radiosonde ascent: template 309052 and its relatives, and the older 309007."""
 
-import numpy as np
+from math import nan
 
 from regiomet.formats.bufr.subset import Subset
 from regiomet.formats.bufr.surface import ZERO_CELSIUS_K
+from regiomet.formats.levels import Level
 
 _STANDARD_GRAVITY = 9.80665
 _LEVEL_START = "pressure"
@@ -20,23 +21,12 @@ _COLUMNS = {
 LEVEL_ELEMENTS = frozenset(_COLUMNS)
 
 
-def levels(subset: Subset) -> np.ndarray:
-    """Rows of pressure (hPa), height (m), temperature and dew point (°C), by falling pressure.
-
-    Levels of wind alone are left out, and a pressure that is given twice becomes one level.
-    """
-    by_pressure: dict[float, list[float]] = {}
-    level = None
+def levels(subset: Subset) -> list[Level]:
+    rows: list[list[float]] = []
     for name, value in subset:
         if name == _LEVEL_START:
-            level = by_pressure.setdefault(value, [np.nan] * 4) if value and value > 0 else None
-        if level and name in _COLUMNS and value is not None:
+            rows.append([nan] * len(Level._fields))
+        if rows and name in _COLUMNS and value is not None:
             column, scale, offset = _COLUMNS[name]
-            if np.isnan(level[column]):
-                level[column] = round(value * scale + offset, 2)
-    rows = np.array([by_pressure[pressure] for pressure in sorted(by_pressure, reverse=True)]).reshape(-1, 4)
-    return rows[~np.isnan(rows[:, _HEIGHT:]).all(axis=1)]
-
-
-def has_temperature(rows: np.ndarray) -> bool:
-    return not np.isnan(rows[:, _TEMPERATURE]).all()
+            rows[-1][column] = value * scale + offset
+    return [Level(*row) for row in rows]

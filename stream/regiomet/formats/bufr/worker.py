@@ -10,10 +10,9 @@ import subprocess
 import sys
 import threading
 from multiprocessing.connection import Connection
-from typing import Any
 
 from regiomet.formats.bufr.framing import Message
-from regiomet.formats.bufr.limits import CPU_SECONDS, MEMORY_BYTES, WALL_SECONDS
+from regiomet.formats.bufr.limits import MEMORY_BYTES, WALL_SECONDS, cpu_seconds
 from regiomet.model.observation import Decoded, Rejection
 
 _RENEW_AFTER_BYTES = 16 * 2**20  # ecCodes keeps every table and expansion that it has seen
@@ -26,8 +25,8 @@ class WorkerError(Exception):
 class Worker:
     """Starts its child at the first message, and again after losing it. Threads take turns."""
 
-    def __init__(self, wall_seconds: float = WALL_SECONDS) -> None:
-        self._wall_seconds = wall_seconds
+    def __init__(self) -> None:
+        self.wall_seconds: float = WALL_SECONDS
         self._child: _Child | None = None
         self._lock = threading.Lock()
         atexit.register(self.close)
@@ -56,7 +55,7 @@ class Worker:
         except OSError as error:
             raise WorkerError(f"cannot start the BUFR decoder: {error}") from None
         try:
-            answer = child.ask((message, received), self._wall_seconds)
+            answer = child.ask(message, received, self.wall_seconds)
         except BaseException:
             self.close()  # its answer may yet come, and must not be taken for the next message's
             raise
@@ -97,17 +96,17 @@ class _Child:
         os.set_blocking(self._log.fileno(), False)
         self.bytes_read = 0
 
-    def ask(self, question: Any, wall_seconds: float) -> Decoded:
+    def ask(self, message: Message, received: float, wall_seconds: float) -> Decoded:
         try:
-            self.connection.send(question)
+            self.connection.send((message, received))
             if not self.connection.poll(wall_seconds):
                 raise WorkerError(f"ecCodes gave no answer for this BUFR message in {wall_seconds:g} s")
             answer = self.connection.recv()
         except (EOFError, OSError):
-            raise self._cause_of_death() from None
-        complaint = self._complaint(first=True)
+            raise self._cause_of_death(message) from None
+        complaints = self._complaints()
         if isinstance(answer, str):
-            return Decoded(rejections=[Rejection(answer + complaint, b"")])
+            return Decoded(rejections=[Rejection(answer + "".join(complaints[:1]), b"")])
         return answer
 
     def stop(self) -> None:
@@ -116,22 +115,20 @@ class _Child:
         self.connection.close()
         self._log.close()
 
-    def _cause_of_death(self) -> WorkerError:
+    def _cause_of_death(self, message: Message) -> WorkerError:
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(5)
         status = self.process.returncode or 0
         if status == -signal.SIGPROF:
-            return WorkerError(f"ecCodes spent over {CPU_SECONDS} s on this BUFR message")
-        complaint = self._complaint(first=False)
-        if re.search("alloc|MemoryError", complaint):
+            return WorkerError(f"ecCodes spent over {cpu_seconds(len(message.data))} s on this BUFR message")
+        complaints = self._complaints()
+        if re.search("allocat|bad_alloc|MemoryError", "".join(complaints)):
             return _Died(f"ecCodes needs over {MEMORY_BYTES // 2**20} MiB for this BUFR message")
         how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-        return _Died(f"ecCodes died on this BUFR message: {how}{complaint}")
+        return _Died(f"ecCodes died on this BUFR message: {how}{''.join(complaints[-1:])}")
 
-    def _complaint(self, first: bool) -> str:
-        """A line of what the child wrote to stderr since the last call: ecCodes names causes only there."""
-        lines = (self._log.read() or b"").decode("ascii", "replace").strip().splitlines()
-        if not lines:
-            return ""
-        line = re.sub(r"^ECCODES \w+\s*:\s*|\S*/", "", lines[0 if first else -1])
-        return f" ({' '.join(line.split())[:200]})"
+    def _complaints(self) -> list[str]:
+        """Each line on the child's stderr since the last call, in brackets. Only there are causes named."""
+        lines = (self._log.read() or b"").decode("ascii", "replace").splitlines()
+        plain = (" ".join(re.sub(r"^ECCODES \w+\s*:|\S*/", "", line[:500]).split()) for line in lines)
+        return [f" ({line})" for line in plain if line]
