@@ -34,9 +34,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # while there is nothing to close
-    kafka, runner, analysis, closing, alerts, web, desk, logs = (
-        load_settings(group, args) for group in GROUPS
-    )
+    kafka, runner = load_settings(KafkaSettings, args), load_settings(RunnerSettings, args)
+    analysis, closing = load_settings(AnalysisSettings, args), load_settings(ClosingSettings, args)
+    web, desk = load_settings(WebSettings, args), load_settings(DeskSettings, args)
+    alerts, logs = load_settings(AlertSettings, args), load_settings(LogSettings, args)
 
     from regiomet.cli.logs import configure_logging
     from regiomet.cli.serving import run_until_signalled, serve

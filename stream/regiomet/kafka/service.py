@@ -50,7 +50,8 @@ class Service:
             tasks.create_task(self._progress.run())
             tasks.create_task(self._announce())
             # Before joining: a replica must not take partitions from the others while it cannot work.
-            await called(lambda: (self._warm_up(), record_batch.warm_up()), WARM_UP_TIMEOUT_S)
+            for warm_up in (self._warm_up, record_batch.warm_up):
+                await called(warm_up, WARM_UP_TIMEOUT_S)
             self._warm = True
             for runner in self._runners:
                 tasks.create_task(runner.run())

@@ -21,6 +21,7 @@ from regiomet.kafka.stage_thread import StageFailed, StageWedged, called, stream
 from regiomet.kafka.state import apply_change, load_state
 from regiomet.kafka.trial import find_fatal
 from regiomet.kafka.writer import Writer, open_writer
+from regiomet.model.times import format_time
 from regiomet.stages.contract import Clock, Measurement, Output, Published, Stage, Stream
 from regiomet.stages.rejection import rejection
 
@@ -154,6 +155,14 @@ class Worker:
         for key, value in outbox.state_changes.items():
             apply_change(self._state, key, value)
         self._monitor.record(outbox.reports, self._name)
+        self._log(deliveries, outbox)
+
+    def _log(self, deliveries: Sequence[Delivery], outbox: Outbox) -> None:
+        for report in outbox.reports:
+            if isinstance(report, Published):
+                hour = format_time(report.time)
+                fields = self._context | {"hour": hour, "revision": report.revision, "values": report.values}
+                log.info("%s published %s, revision %d", self._name, hour, report.revision, extra=fields)
         for delivery in deliveries:
             if delivery.poison:
                 log.error("rejected %s: %s", delivery.record.origin, delivery.poison, extra=self._context)

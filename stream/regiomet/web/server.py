@@ -44,7 +44,7 @@ async def listening(app: web.Application, settings: WebSettings) -> AsyncIterato
         try:
             await web.TCPSite(runner, settings.host, settings.port).start()
         except OSError as error:
-            reason = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
             raise RegiometError(f"cannot listen on {settings.host}:{settings.port}: {reason}") from None
         host, port = runner.addresses[0][:2]
         yield f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
