@@ -1,5 +1,6 @@
 """Routes that describe the whole: the status, the variables, the targets and the stations."""
 
+from operator import itemgetter
 from typing import Any
 
 from regiomet.model.alert import SEVERITIES
@@ -9,8 +10,8 @@ from regiomet.model.times import format_time
 from regiomet.model.variables import FLAG_MEANINGS, MEASURED, flag_names
 from regiomet.web.api_support import Query, Route
 from regiomet.web.desk_state import DeskState
-from regiomet.web.recent_hours import OBSERVED_FIELDS, reporting
 
+_OBSERVED = ("temperature_c", "dewpoint_c", "wind_speed_ms", "wind_dir_deg", "visibility_m", "cloud_okta")
 _VARIABLE_MEMBERS = ("name", "unit", "description", "group", "minimum", "maximum", "decimals", "labels")
 
 
@@ -46,17 +47,16 @@ class NetworkApi:
 
     def _stations(self, _: Query) -> dict[str, Any]:
         snapshot = self._state.hours.at(None)
-        if snapshot is None:
-            stations = _listed(self._state.setup.stations)
-            return {
-                "time": None,
-                "stations": [site | {"reporting": False, "observed": {}} for site in stations],
-            }
-        columns = {name: published(MEASURED[name], snapshot.fields[name]) for name in OBSERVED_FIELDS}
-        stations = _listed(snapshot.stations)
-        for row, (station, reported) in enumerate(zip(stations, reporting(snapshot).tolist(), strict=True)):
-            station |= {"reporting": reported, "observed": {name: columns[name][row] for name in columns}}
-        return {"time": format_time(snapshot.time), "stations": stations}
+        silent = _listed(self._state.setup.stations.take(self._state.silent_stations(snapshot)))
+        stations = [site | {"reporting": False, "observed": dict.fromkeys(_OBSERVED)} for site in silent]
+        if snapshot:
+            columns = [published(MEASURED[name], snapshot.fields[name]) for name in _OBSERVED]
+            for site, *values in zip(_listed(snapshot.stations), *columns, strict=True):
+                stations.append(
+                    site | {"reporting": True, "observed": dict(zip(_OBSERVED, values, strict=True))}
+                )
+        stations.sort(key=itemgetter("id"))
+        return {"time": format_time(snapshot.time) if snapshot else None, "stations": stations}
 
 
 def _listed(sites: Sites) -> list[dict[str, Any]]:

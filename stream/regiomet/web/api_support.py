@@ -50,7 +50,7 @@ def shown(text: str) -> str:
 
 
 class Query:
-    """A request's parameters. An unknown one is refused, since ignoring a misspelling gives a wrong answer."""
+    """A request's parameters. An unknown one is refused: ignoring a misspelling gives a wrong answer."""
 
     def __init__(self, request: web.Request, known: Collection[str]) -> None:
         self.request = request

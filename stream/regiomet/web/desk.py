@@ -22,12 +22,21 @@ from regiomet.web.desk_state import DeskState
 # How far back a starting replica reads. Only the newest values are needed, and they are by far the most.
 LOOK_BACK_S = {Stream.VALUES: 2.0 * HOUR, Stream.ALERTS: 26.0 * HOUR, Stream.HOURS: 26.0 * HOUR}
 
+_DAY_AND_MARGIN_S = 26.0 * HOUR
+_VALUES_AT_START = 500_000
 _CONTENT_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
 class Desk:
     def __init__(self, setup: Setup, settings: DeskSettings) -> None:
         self._state = DeskState(setup, settings)
+        # How far back a starting replica reads. Of many targets, only values that can still be fresh.
+        affordable_s = min(_VALUES_AT_START / len(setup.targets) * HOUR, _DAY_AND_MARGIN_S)
+        self.look_back_s = {
+            Stream.VALUES: max(settings.stale_after_s, affordable_s),
+            Stream.ALERTS: _DAY_AND_MARGIN_S,
+            Stream.HOURS: _DAY_AND_MARGIN_S,
+        }
 
     def take(self, stream: Stream, values: list[bytes]) -> None:
         """Read records of the values, alerts or hours stream, from any thread and in any order."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from regiomet import __version__
 from regiomet.model.errors import SettingsError
+from regiomet.model.snapshot import Snapshot
 from regiomet.model.times import format_time
 from regiomet.model.variables import estimated_variables
 from regiomet.stages.contract import Stream
@@ -15,7 +16,7 @@ from regiomet.stages.setup import Setup
 from regiomet.web.alert_board import AlertBoard
 from regiomet.web.desk_settings import DeskSettings
 from regiomet.web.latest_values import LatestValues
-from regiomet.web.recent_hours import RecentHours, reporting
+from regiomet.web.recent_hours import RecentHours
 from regiomet.web.target_search import TargetSearch
 
 log = logging.getLogger(__name__)
@@ -33,9 +34,9 @@ class DeskState:
         self.alerts = AlertBoard(setup.targets, self.watched)
         self.hours = RecentHours()
         self.ignored = dict.fromkeys((Stream.VALUES, Stream.ALERTS, Stream.HOURS), 0)
-        identity = " ".join([__version__, setup.targets.fingerprint, *self.variables])
+        identity = " ".join([__version__, setup.fingerprints["targets"], *self.variables])
         self.version = hashlib.sha256(identity.encode()).hexdigest()[:16]
-        self._started = self._last_arrival = time.time()
+        self._last_arrival = time.time()
 
     def _watch_list(self) -> list[int]:
         wanted, limit = dict.fromkeys(self.settings.watch), self.settings.watch_limit
@@ -69,12 +70,16 @@ class DeskState:
         """The newest hour that has values."""
         return self.values.coverage().time
 
+    def silent_stations(self, snapshot: Snapshot | None) -> list[int]:
+        """The rows of the station table that are not in the snapshot."""
+        heard = snapshot.stations.row_of if snapshot else {}
+        return [row for row, station in enumerate(self.setup.stations.ids) if station not in heard]
+
     def status(self) -> dict[str, Any]:
         coverage, now, snapshot = self.values.coverage(), time.time(), self.hours.at(None)
-        if coverage.time is None:
-            age = now - self._started
-        else:
-            age = now - (self._last_arrival if self.settings.desk_replay else coverage.time)
+        newest = snapshot.time if snapshot and coverage.time is None else coverage.time
+        age = now - (self._last_arrival if self.settings.desk_replay or newest is None else newest)
+        reporting = snapshot.stations.ids if snapshot else ()
         counts = self.alerts.counts(coverage.time)
         return {
             "version": __version__,
@@ -87,12 +92,12 @@ class DeskState:
             "stale": age > self.settings.stale_after_s,
             "targets": len(self.setup.targets),
             "targets_with_values": coverage.targets,
-            "stations": len(snapshot.stations if snapshot else self.setup.stations),
-            "stations_reporting": int(reporting(snapshot).sum()) if snapshot else 0,
+            "stations": len(reporting) + len(self.silent_stations(snapshot)),
+            "stations_reporting": len(reporting),
             "alerts": sum(sum(by_severity.values()) for by_severity in counts.values()),
             "alerts_by_hazard": counts,
             "ignored_records": {str(stream): count for stream, count in self.ignored.items()},
-            "setup_mismatch": False,
+            "setup_mismatch": snapshot is not None and snapshot.fingerprints != self.setup.fingerprints,
             "versions": {
                 "setup": self.version,
                 "values": coverage.version,

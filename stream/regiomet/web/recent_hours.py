@@ -3,25 +3,9 @@
 import threading
 from collections.abc import Sequence
 
-import numpy as np
-
 from regiomet.model.errors import RegiometError
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.times import DAY
-
-OBSERVED_FIELDS = (
-    "temperature_c",
-    "dewpoint_c",
-    "wind_speed_ms",
-    "wind_dir_deg",
-    "visibility_m",
-    "cloud_okta",
-)
-
-
-def reporting(snapshot: Snapshot) -> np.ndarray:
-    """True for the stations with a value that passed the checks."""
-    return np.isfinite([snapshot.fields[name] for name in OBSERVED_FIELDS]).any(axis=0)
 
 
 class RecentHours:
