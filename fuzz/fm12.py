@@ -3,13 +3,17 @@
 Needs atheris. An empty corpus folder is given a few bulletins to start from.
 """
 
+import os
 import sys
 from pathlib import Path
 
 import atheris
 import numpy as np
 
+os.environ["NUMBA_DISABLE_JIT"] = "1"  # as plain Python, kernels show their coverage and check their bounds
+
 with atheris.instrument_imports(include=["regiomet"]):
+    import regiomet.formats.fm12_values  # noqa: F401
     from regiomet.formats.framing import find_cut
     from regiomet.formats.limits import LimitError
     from regiomet.formats.messages import decode_record
@@ -17,9 +21,10 @@ with atheris.instrument_imports(include=["regiomet"]):
 
 RECEIVED = 1_718_841_600.0
 SEEDS = (
-    b"\x01\r\r\n123\r\r\nSMNL21 EHDB 151200 CCA\r\r\nAAXX 15124\r\r\n06260 11570 82799 00112 10120 29085\r\r\n"
-    b"39886 40025 52005 60012 76162 85202 91150 222// 00095 10605 333 10188 20122 31014 41012 55305 00256\r\r\n"
-    b"20900 60007 83625 90710 91199 00120 91012 555 10095=\r\r\n06240 NIL=\r\r\n\x03",
+    b"\x01\r\r\n123\r\r\nSMNL21 EHDB 151200 CCA\r\r\nAAXX 15124\r\r\n"
+    b"06260 11570 82799 00112 10120 29085\r\r\n"
+    b"39886 40025 52005 60012 76162 85202 91150 222// 00095 10605 333 10188 20122 31014\r\r\n"
+    b"41012 55305 00256 20900 60007 83625 90710 91199 00120 91012 555 10095=\r\r\n06240 NIL=\r\r\n\x03",
     b"ZCZC 001\nAAXX 15121\n06260 42970 02705 10120 20080\n06240 46/// /2705 10120 33310200\nNNNN",
     b"06260,2022,07,15,12,00,AAXX 15121 06260 42970 02705 10120 20080 40150==\n",
     b"# SYNOPS\n202005022300 AAXX 02231 60155 26/// /1204 10165\n   333 01200 20100 553// 00000==\n",

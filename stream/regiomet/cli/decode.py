@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> None:
 
     counts: Counter[str] = Counter()
     for decoded in read_files(args.files, args.received):
-        sys.stdout.writelines(line.decode() for line in json_lines(decoded.observations))
+        sys.stdout.buffer.write(b"".join(json_lines(decoded.observations)))
         for rejection in decoded.rejections:
             print(f"{rejection.place}: {rejection.reason}", file=sys.stderr)
         counts.update(decoded=len(decoded.observations), sounding=len(decoded.soundings))

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
-from regiomet.formats.fm12 import NEXT_REPORT
+from regiomet.formats.fm12 import NEXT_REPORT, match_tidy_run
 
 # The abbreviated heading, TTAAii CCCC YYGGgg, and BBB for a late, corrected or amended bulletin.
 HEADING = (
@@ -18,14 +19,16 @@ OGIMET_STAMP = rf"{_OGIMET_CSV}|{_OGIMET_PAGE}"
 _CODES = "AAXX|BBXX|OOXX|ZZYY|(?:TT|UU|PP|QQ|II|XX|EE)(?:AA|BB|CC|DD)|CLIMAT"
 _AERODROME = r"[A-Z][A-Z0-9]{3} [0-9]{6}Z"
 
-# Every mark starts with one of a few characters, and `re` finds those far faster than it tries a pattern.
-_CANDIDATE = re.compile(r"[=\x01\x03<]|[A-Z](?=[A-Z0-9]{2})(?<![A-Z].)|\n(?![0-9/]{5} [0-9/])")
-_MARK = re.compile(
-    rf"(?P<stop>=+)|(?P<heading>{HEADING})|(?P<code>(?:{_CODES})(?![A-Z]))"
+_MARKS = (
+    rf"(?P<stop>=+)|(?P<synop>AAXX\s{{0,99}}(?P<date>[0-9/][^\s=\x03]{{0,19}}))"
+    rf"|(?P<heading>{HEADING})|(?P<code>(?:{_CODES})(?![A-Z]))"
     rf"|(?P<aviation>(?:METAR|SPECI|TAF)\b(?: (?:COR|AMD))?(?: {_AERODROME})?|{_AERODROME})"
     r"|(?P<envelope>(?:\x01|ZCZC)\s{0,9}(?:[0-9]{3,5}(?=[ \r]{0,9}(?:\n|[A-Z]{4})))?|\x03|NNNN\b)"
     rf"|\n {{0,9}}(?:(?P<stamp>{OGIMET_STAMP})|(?P<comment>#[^\n]*))|(?P<tag></?[A-Z!][^<>]{{0,500}}>)"
 )
+# `re` skips to a leading set of characters far faster than it tries a pattern everywhere. So match the
+# first character of a mark, if it is not inside a word, then look back and read the mark from there.
+_find_mark = re.compile(rf"[=\x01\x03<\nA-Z](?<![A-Z]{{2}})(?<=(?={_MARKS}).)", re.DOTALL).search
 _BLANKS = bytes.maketrans(b'\x00\x02\x1a\x1e\x7f\xa0"', b" " * 7)
 _UTF8_BLANKS = (b"\xef\xbb\xbf", b"\xc2\xa0")  # the mark of a file that was appended; a no-break space
 _has_content = re.compile(r"[^\s,;]").search
@@ -52,6 +55,7 @@ class Report(NamedTuple):
     start: int  # its offsets in the data
     end: int
     follows_date: bool = False  # the first report after AAXX YYGGiw
+    is_run: bool = False  # not one report but many, all tidy, perhaps with more AAXX among them
 
 
 def as_text(data: bytes) -> str:
@@ -61,47 +65,57 @@ def as_text(data: bytes) -> str:
     return data.translate(_BLANKS).upper().decode("latin-1")
 
 
-def find_reports(data: bytes) -> Iterator[Report]:
-    """Every stretch of text between two marks, whatever it holds."""
+def find_reports(data: bytes, runs: bool = False) -> Iterator[Report]:
+    """Every stretch of text between two marks, whatever it holds. Taking tidy runs whole is much faster."""
     text = f"\n{as_text(data)}\x03"
-    heading = stamp = code = date_group = ""
-    start = at = 0
-    aviation = False
-    while candidate := _CANDIDATE.search(text, at):
-        mark = _MARK.match(text, candidate.start())
-        if not mark:
-            at = candidate.end()
-            continue
-        end, kind = mark.start(), mark.lastgroup
-        if start < end and (content := _has_content(text, start, end)):
+    context, start, at = Context(), 0, 0
+    first = aviation = began_tidy = False
+    while mark := _find_mark(text, at):
+        end, kind = mark.start(), str(mark.lastgroup)
+        if end > start and (content := _has_content(text, start, end)):
             start = content.start()
             if aviation:
-                yield Report(Context(heading, stamp), text[start:end], start - 1, end - 1)
-            elif code != "AAXX":
-                yield Report(Context(heading, stamp, code), text[start:end], start - 1, end - 1)
+                yield Report(Context(context.heading, context.stamp), text[start:end], start - 1, end - 1)
+            elif context.code == "AAXX" and NEXT_REPORT.search(text, start, end):
+                yield from _split_run_on(context, text, start, end, first)
             else:
-                if first := not date_group:
-                    date_group = text[start : min(start + 20, end)].split()[0]
-                    start += len(date_group)
-                yield from _split_run_on(Context(heading, stamp, code, date_group), text, start, end, first)
-        start = at = mark.end()
+                yield Report(context, text[start:end], start - 1, end - 1, first)
+            first = False
+        start = at = mark.end(kind)
         aviation = kind == "aviation"
-        if aviation:
-            start = mark.start()  # these reports are known by their first words
+        if kind == "synop":
+            context, first = _synop_context(context.heading, context.stamp, mark["date"]), True
+            began_tidy = False
+        elif aviation:
+            start = end  # these reports are known by their first words
         elif kind == "code":
-            code, date_group = mark[0], ""
+            context = Context(context.heading, context.stamp, mark["code"])
         elif kind in ("heading", "envelope", "stamp"):
-            heading = mark[0] if kind == "heading" else ""
-            stamp, code = mark["stamp"] or "", ""
+            context = Context(mark["heading"] or "", mark["stamp"] or "")
+        # Under a date whose first report is not tidy, the date itself may be wrong: go one by one.
+        may_run = kind == "synop" or (kind == "stop" and began_tidy and context.date_group)
+        if (
+            runs
+            and may_run
+            and not context.stamp
+            and (run := match_tidy_run(text, end if kind == "synop" else at))
+        ):
+            start = at = run.end()
+            yield Report(context, run[0], run.start() - 1, at - 1, is_run=True)
+            if (last := run[0].rfind("AAXX")) >= 0:
+                context = _synop_context(context.heading, "", run[0][last:].split(maxsplit=2)[1])
+            first, began_tidy = False, True
+
+
+@lru_cache(maxsize=64)
+def _synop_context(heading: str, stamp: str, date_group: str) -> Context:
+    return Context(heading, stamp, "AAXX", date_group)
 
 
 def _split_run_on(context: Context, text: str, start: int, end: int, first: bool) -> Iterator[Report]:
-    """One report as a rule; more where "=" is missing."""
-    if not (content := _has_content(text, start, end)):
-        return
-    start = searched = content.start()
-    national = False
-    for following in NEXT_REPORT.finditer(text, start + len("IIiii NIL"), end):
+    """Reports between which "=" is missing."""
+    searched, national = start, False
+    for following in NEXT_REPORT.finditer(text, start, end):
         cut = following.end()
         national = national or "555" in text[searched:cut].split()
         searched = cut
@@ -115,6 +129,6 @@ def _split_run_on(context: Context, text: str, start: int, end: int, first: bool
 def _is_cut(text: str, start: int, cut: int, same_block: bool, national: bool) -> bool:
     opening = text[start : min(cut, start + 80)].split()
     if len(opening) < 4 and "NIL" not in opening:
-        return False  # an extra group, not a report
+        return not (len(opening[0]) == 5 and opening[0].isdigit())  # a remark; or else an extra group
     # National groups can look like anything.
     return same_block or not national or text[cut - 1] == "\n"

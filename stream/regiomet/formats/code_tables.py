@@ -1,16 +1,19 @@
 """What the readers of the WMO codes share."""
 
-# Table 4377, VV. A class gives its lower bound, but "less than" classes give their upper one.
-VISIBILITY_M: dict[int, float] = {
-    0: 100,
-    **{code: 100 * code for code in range(1, 51)},
-    **{code: 1000 * (code - 50) for code in range(56, 81)},
-    **{code: 5000 * (code - 74) for code in range(81, 89)},
-    89: 70_000,
-    **dict(enumerate((50, 50, 200, 500, 1000, 2000, 4000, 10_000, 20_000, 50_000), start=90)),
-}
+import numpy as np
 
-SKY_OBSCURED = 9  # table 2700, N
+# Table 4377: metres for each code VV. A class gives its lower bound; a "less than" class its upper one.
+VISIBILITY_M = np.array(
+    [
+        100,
+        *range(100, 5001, 100),
+        *[np.nan] * 5,
+        *range(6000, 30_001, 1000),
+        *range(35_000, 70_001, 5000),
+        70_000,
+        *(50, 50, 200, 500, 1000, 2000, 4000, 10_000, 20_000, 50_000),
+    ]
+)
 
 
 class ReportError(Exception):

@@ -1,11 +1,11 @@
 """Parts A and B of an FM-35 TEMP report (WMO-No. 306, volume I.1): the ascent up to 100 hPa."""
 
 import re
-from math import nan
+from math import isnan, nan
 
 from regiomet.formats.code_tables import ReportError
 from regiomet.formats.dating import latest_time
-from regiomet.formats.fm12_groups import NUMBER, split_groups
+from regiomet.formats.groups import split_groups
 from regiomet.formats.levels import Level, make_sounding
 from regiomet.model.sounding import Sounding
 
@@ -93,13 +93,13 @@ def _significant_levels(groups: list[str]) -> list[Level]:
 
 def _pressure_hpa(group: str, above: int = 100) -> float:
     """The thousand is left out, so that a code under `above` stands for 1000 hPa more."""
-    code = NUMBER.get(group[2:], nan) if len(group) == 5 else nan
+    code = _number(group, 2, 5)
     return code + 1000 if code < above else code
 
 
 def _height_m(group: str) -> float:
     pressure, unit, middle = _STANDARD_LEVELS[group[:2]]
-    if (code := NUMBER.get(group[2:])) is None:
+    if isnan(code := _number(group, 2, 5)):
         return nan
     if pressure == 1000:
         return code if code < 500 else 500 - code
@@ -108,8 +108,11 @@ def _height_m(group: str) -> float:
 
 def _temperatures(group: str) -> tuple[float, float]:
     """TTTDD: odd tenths mean below zero; the depression is in tenths up to 5 K, then in degrees plus 50."""
-    if len(group) != 5 or (tenths := NUMBER.get(group[:3])) is None:
-        return nan, nan
+    tenths, code = _number(group, 0, 3), _number(group, 3, 5)
     temperature = tenths / (-10 if tenths % 2 else 10)
-    code = NUMBER.get(group[3:], nan)
     return temperature, temperature - (code / 10 if code <= 50 else code - 50 if code > 55 else nan)
+
+
+def _number(group: str, start: int, end: int) -> float:
+    digits = group[start:end]
+    return int(digits) if len(group) == 5 and digits.isascii() and digits.isdigit() else nan

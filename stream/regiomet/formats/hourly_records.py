@@ -14,8 +14,8 @@ from regiomet.formats.messages import decode_piece
 from regiomet.formats.observation_json import json_lines
 from regiomet.formats.pieces import Format, Piece
 from regiomet.formats.time_order import FOREVER, BytesSorter, ObservationSorter, Spill, within
-from regiomet.formats.traffic import read_reports
-from regiomet.model.observation import Decoded, Observation, Rejection
+from regiomet.formats.traffic import Synop, read_reports
+from regiomet.model.observation import Decoded, Rejection
 from regiomet.model.sounding import Sounding
 
 _UNDATED = -FOREVER  # these records go first
@@ -73,7 +73,7 @@ class HourlyRecords:
         by_hour = defaultdict(list)
         hour = _UNDATED
         for report, outcome in read_reports(data, received):
-            hour = outcome.time if isinstance(outcome, Observation | Sounding) else hour
+            hour = outcome.time if isinstance(outcome, Synop | Sounding) else hour
             by_hour[hour].append(report)
         hours = by_hour.keys() - {_UNDATED}
         if len(hours) <= 1:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from regiomet.formats.code_tables import SKY_OBSCURED, VISIBILITY_M
+from regiomet.formats.code_tables import VISIBILITY_M
 from regiomet.formats.findings import Findings
 from regiomet.formats.limits import HEADER_BYTES
 from regiomet.model.observation import Observations
@@ -26,7 +26,8 @@ _SCALED = {
 KEYS = ("STN", "YYYYMMDD", "HH")
 COLUMNS = (*_SCALED, "DD", "N", "VV")
 
-_VISIBILITY_M = np.array([VISIBILITY_M.get(code, np.nan) for code in range(101)])
+_VISIBILITY_M = np.append(VISIBILITY_M, np.nan)
+_SKY_OBSCURED = 9
 _STATION_IDS = np.array([f"06{number:03}" for number in range(1000)], object)
 _DATE_NAME = re.compile(rb'YYYYMMDD[ "]*(?:[,;\t]|\r?$)', re.IGNORECASE | re.MULTILINE)
 _STATION_NAME = re.compile(rb'\bSTN[ "]*([,;\t])', re.IGNORECASE)
@@ -120,7 +121,7 @@ def add_rows(columns: Mapping[str, np.ndarray], found: Findings) -> dict[int, st
     values = _convert(columns)
     filled = ~np.logical_and.reduce([np.isnan(column) for column in values.values()])
     if "N" in columns:
-        values["sky_obscured"] = columns["N"] == SKY_OBSCURED
+        values["sky_obscured"] = columns["N"] == _SKY_OBSCURED
         filled |= values["sky_obscured"]
     kept = placed & filled
     found.skip("nil", int(np.count_nonzero(placed & ~filled)))
@@ -135,7 +136,7 @@ def _convert(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     if (direction := columns.get("DD")) is not None:  # 0 is calm and 990 variable
         values["wind_dir_deg"] = np.where((direction > 0) & (direction <= 360), direction, np.nan)
     if (cloud := columns.get("N")) is not None:
-        values["cloud_okta"] = np.where((cloud >= 0) & (cloud < SKY_OBSCURED), cloud, np.nan)
+        values["cloud_okta"] = np.where((cloud >= 0) & (cloud < _SKY_OBSCURED), cloud, np.nan)
     if (code := columns.get("VV")) is not None:
         values["visibility_m"] = _VISIBILITY_M[np.where((code >= 0) & (code < 100), code, 100).astype(int)]
     return values

@@ -30,10 +30,10 @@ def scan_rows(
             while text[at] == _SPACE or text[at] == _QUOTE:
                 at += 1
             negative = text[at] == _MINUS
-            at += negative
+            at += int(negative)
             start, number = at, 0
             while _ZERO <= text[at] <= _NINE and number <= _LARGEST:
-                number = 10 * number + (text[at] - _ZERO)
+                number = 10 * number + int(text[at]) - _ZERO
                 at += 1
             blank = at == start
             if text[at] != delimiter and text[at] != _NEWLINE:

@@ -14,7 +14,7 @@ from regiomet.formats.code_tables import ReportError
 from regiomet.formats.dating import nominal_hour
 from regiomet.formats.findings import Findings
 from regiomet.model.observation import Observation, Observations, canonical_station_id
-from regiomet.model.times import parse_time
+from regiomet.model.times import format_time, parse_time
 from regiomet.model.variables import MEASURED, OBSERVED, REPORT_DETAILS, Variable
 
 _ID_CHARACTERS = 64
@@ -30,7 +30,30 @@ _has_hour = re.compile(r"[0-9][Tt ][0-9]{2}").search
 
 
 def json_lines(observations: Observations) -> Iterator[bytes]:
-    return (orjson.dumps(record, option=orjson.OPT_APPEND_NEWLINE) for record in observations.records())
+    """`Observations.records()` as lines of JSON, formatted a column at a time, which is much faster."""
+    if not len(observations):
+        return iter(())
+    times = {time: format_time(time).encode() for time in np.unique(observations.time).tolist()}
+    ids = {name: orjson.dumps(name) for name in {*observations.station, *observations.alias}}
+    form = b'{"station":%b,"time":"%b"'
+    columns = [[ids[name] for name in observations.station], [times[t] for t in observations.time.tolist()]]
+    for name, variable in OBSERVED.items():
+        key, column = f',"{name}":'.encode(), observations[name]
+        if np.isnan(column).all():
+            form += key + b"null" if name in MEASURED else b""
+        else:
+            form += b"%b"
+            distinct, rows = np.unique(column, return_inverse=True)
+            texts = [_member(key, variable, value) for value in distinct.tolist()]
+            columns.append(np.array(texts, object)[rows].tolist())
+    columns.append([b',"alias":' + ids[name] if name else b"" for name in observations.alias])
+    return map((form + b"%b}\n").__mod__, zip(*columns, strict=True))
+
+
+def _member(key: bytes, variable: Variable, value: float) -> bytes:
+    if value != value:
+        return key + b"null" if variable.name in MEASURED else b""
+    return key + orjson.dumps(bool(value) if variable.boolean else value if variable.decimals else int(value))
 
 
 def find_cut(data: bytes) -> tuple[int, bytes]:

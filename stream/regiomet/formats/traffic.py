@@ -3,23 +3,34 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from regiomet.formats import fm12, fm35
 from regiomet.formats.bulletins import Context, Report, find_reports
 from regiomet.formats.code_tables import ReportError
 from regiomet.formats.dating import calendar_time, latest_time
 from regiomet.formats.findings import Findings
+from regiomet.formats.fm12_batch import Batch
 from regiomet.formats.framing import split_bufr
 from regiomet.formats.limits import REPORT_CHARACTERS
-from regiomet.model.observation import Observation
 from regiomet.model.sounding import Sounding
 from regiomet.model.times import HOUR, format_time
 
-Outcome = Observation | Sounding | ReportError | str  # a string is the kind of a report that is skipped
+
+class Synop(NamedTuple):
+    """FM-12 that is ready to be decoded."""
+
+    time: int
+    tidy: str
+    received: float
+    offset_minutes: int
+
+
+Outcome = Synop | Sounding | ReportError | str  # a string is the kind of a report that is skipped
 
 _UNKNOWN = "unknown"
 _FRAMING = "framing"
-UNKNOWN_FORMAT = "not FM-12, FM-35, BUFR, KNMI hourly data, IGRA v2 or observations in JSON"
+_UNKNOWN_FORMAT = "not FM-12, FM-35, BUFR, KNMI hourly data, IGRA v2 or observations in JSON"
 _SKIPPED_CODES = {"BBXX": "ship", "ZZYY": "ship"}
 _TEMP_PARTS = {"TTAA": "A", "TTBB": "B"}
 _SYNOP_HEADINGS, _METAR_HEADINGS = ("SM", "SI", "SN"), ("SA", "SP")
@@ -43,10 +54,17 @@ def decode_traffic(data: bytes, received: float, found: Findings) -> None:
 
 
 def _decode_text(data: bytes, offset: int, received: float, found: Findings) -> None:
-    known = unknown = 0
-    for report, outcome in read_reports(data, received):
-        if isinstance(outcome, Observation):
-            found.reports.append(outcome)
+    batch, known, unknown = Batch(), 0, 0
+    for report, outcome in read_reports(data, received, runs=True):
+        if isinstance(outcome, Synop):
+            context = report.context
+            batch.add(
+                context.date_group,
+                outcome.tidy,
+                outcome.received,
+                _correction(context.heading),
+                outcome.offset_minutes,
+            )
         elif isinstance(outcome, Sounding):
             found.soundings.append(outcome)
         elif isinstance(outcome, ReportError):
@@ -58,47 +76,56 @@ def _decode_text(data: bytes, offset: int, received: float, found: Findings) -> 
         else:
             found.skip(outcome)
         known += 1
+    batch.decode(found)
     if known:
         found.skip("foreign", unknown)
     elif unknown:
-        found.reject(UNKNOWN_FORMAT, data, offset)
+        found.reject(_UNKNOWN_FORMAT, data, offset)
 
 
-def read_reports(data: bytes, received: float) -> Iterator[tuple[Report, Outcome]]:
+def read_reports(data: bytes, received: float, runs: bool = False) -> Iterator[tuple[Report, Outcome]]:
     """Each report in a text, with what came of it."""
     undated = None
-    for report in find_reports(data):
-        context, text = report.context, report.text
-        if report.follows_date:
+    for report in find_reports(data, runs):
+        context = report.context
+        if report.follows_date or report.is_run:
             undated = None
         try:
-            if undated and context == undated:
+            if context.code != "AAXX":
+                outcome = _read_other(context, report.text, received)
+            elif context == undated:
                 raise ReportError(f"{context.date_group!r} after AAXX seems to be a station, not a date")
-            outcome = (_read_synop if context.code == "AAXX" else _read_other)(context, text, received)
+            else:
+                outcome = _read_synop(report, received)
         except ReportError as error:
-            shifted = report.follows_date and isinstance(error, fm12.ShiftedError)
-            if shifted and _lacks_date_group(context, text):
+            if report.follows_date and isinstance(error, fm12.ShiftedError) and _lacks_date_group(report):
                 undated = context
             outcome = error.with_traceback(None)
         if outcome is not _FRAMING:
             yield report, outcome
 
 
-def _read_synop(context: Context, text: str, received: float) -> Outcome:
-    if "NIL" in text and _is_nil(text):
-        return "nil"
-    if text[0] > "9" and _is_prose(text) and not _has_groups(text):
-        return "foreign"
-    if len(text) < 15 and _is_length(text):
-        return _FRAMING
-    _check_length(text)
-    date, time, details = _read_context(context, received)
-    station, values = fm12.read_report(text, date)
-    return Observation(station, time, details | values if details else values)
+def _read_synop(report: Report, received: float) -> Outcome:
+    context, text = report.context, report.text
+    if not report.is_run:
+        if _is_nil(text):
+            return "nil"
+        if _is_prose(text) and not _has_groups(text):
+            return "foreign"
+        if _is_length(text):
+            return _FRAMING
+        _check_length(text)
+    day, hour = fm12.read_day_and_hour(context.date_group)
+    received = _stamp_time(context.stamp) if context.stamp else received
+    time = latest_time(day, hour, received)
+    offset_s = int(received - time) if context.stamp else 0
+    if abs(offset_s) > HOUR:
+        raise ReportError(f"the line is dated {format_time(received)}, but its report {context.date_group}")
+    return Synop(time, text if report.is_run else fm12.tidy(text), received, offset_s // 60)
 
 
 def _read_other(context: Context, text: str, received: float) -> Outcome:
-    if context.code in _SKIPPED_CODES:
+    if context.code in _SKIPPED_CODES and not _is_length(text):
         return _SKIPPED_CODES[context.code]
     if _is_nil(text):
         return "nil"
@@ -124,24 +151,7 @@ def _check_length(text: str) -> None:
         raise ReportError(f"the report is longer than the limit of {REPORT_CHARACTERS:,} characters")
 
 
-@lru_cache(maxsize=256)
-def _read_context(context: Context, received: float) -> tuple[fm12.DateGroup, int, dict[str, float]]:
-    """The date group, the nominal hour, and the details that hold for every report under them."""
-    date = fm12.read_date_group(context.date_group)
-    details: dict[str, float] = {}
-    if correction := _correction(context.heading):
-        details["correction"] = correction
-    if not context.stamp:
-        return date, latest_time(date.day, date.hour, received), details
-    stamp = _stamp_time(context.stamp)
-    time = latest_time(date.day, date.hour, stamp)
-    if abs(stamp - time) > HOUR:
-        raise ReportError(f"the line is dated {format_time(stamp)}, but its report {context.date_group}")
-    if stamp != time:
-        details["offset_minutes"] = (stamp - time) // 60
-    return date, time, details
-
-
+@lru_cache(maxsize=64)
 def _correction(heading: str) -> int:
     words = heading.split()
     suffix = words[3] if len(words) > 3 else ""
@@ -156,12 +166,13 @@ def _stamp_time(stamp: str) -> int:
     return time
 
 
-def _lacks_date_group(context: Context, text: str) -> bool:
+def _lacks_date_group(report: Report) -> bool:
     """Whether the "date" of a shifted first report is really its station, which would misdate the others."""
+    context = report.context
     if context.heading and context.heading.split()[2][:4] == context.date_group[:4]:
         return False
     try:
-        fm12.read_report(f"{context.date_group} {text}", fm12.read_date_group(context.date_group))
+        fm12.tidy(f"{context.date_group} {report.text}")
     except ReportError:
         return False
     return True
