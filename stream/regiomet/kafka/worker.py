@@ -63,6 +63,7 @@ class Worker:
         self._context = {"stage": job.name, "partition": partition}
         self._state: dict[str, bytes] = {}  # as committed
         self._bookmark = Bookmark()  # likewise
+        self._had_output = False  # then the stage may have held more back, to keep its transaction small
         self._recent_arrivals: deque[float] = deque(maxlen=LEAD_STEPS)
 
     async def run(self) -> None:
@@ -84,7 +85,9 @@ class Worker:
         await self._begin(await inbox.first_kept())
         guarded = self._job.stateful
         while True:
-            deliveries, position = await inbox.take(TICK_S, self._stage.max_records)
+            deliveries, position = await inbox.take(
+                0 if self._had_output else TICK_S, self._stage.max_records
+            )
             if deliveries and self._job.source is Stream.RAW and inbox.has_more(position):
                 # Partitions decoded at their own paces would hand collect a backlog far out of order.
                 await self._progress.wait_for_others(
@@ -147,10 +150,10 @@ class Worker:
         with streamed(lambda: outbox.batches(self._outputs(deliveries, clock)), self._timeout_s) as parcels:
             async for batches in parcels:
                 await self._writer.send(batches)
-        if self._writer.in_transaction or position != self._bookmark.offset:
-            busy = self._writer.in_transaction or deliveries
+        self._had_output = self._writer.in_transaction
+        if self._had_output or position != self._bookmark.offset:
             await self._commit(self._advanced(deliveries, position, outbox))
-            if busy:
+            if self._had_output or deliveries:
                 self._monitor.time_step(self._job.name, time.monotonic() - began)
         for key, value in outbox.state_changes.items():
             apply_change(self._state, key, value)
