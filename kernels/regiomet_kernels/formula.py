@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable
 from types import FunctionType
-from typing import Any, TypeAlias, TypeVar, cast, get_args
+from typing import Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 from numba import types
@@ -23,7 +23,7 @@ def formula(function: F) -> F:
 
     It computes in float32. Write literals as floats (2.0): an integer would widen the sum.
     """
-    returns = function.__annotations__["return"]
+    returns = get_type_hints(function)["return"]
     outputs = len(getattr(returns, "_fields", get_args(returns)))
     pack = getattr(returns, "_make", tuple)
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from importlib import import_module
 
@@ -35,6 +36,7 @@ def main(argv: list[str] | None = None) -> int:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
         if words[:1] == [name]:
+            command._negative_number_matcher = re.compile(r"-\.?\d")  # so that -35,16,-22,33 is no flag
             command.add_argument("--config", metavar="FILE", help="TOML file of settings")
             import_module(f"regiomet.cli.{name}").configure(command)
     args = parser.parse_args(words)

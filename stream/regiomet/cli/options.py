@@ -69,6 +69,23 @@ def add_period(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_archive(parser: argparse.ArgumentParser) -> None:
+    """The files to read, and the period wanted from them."""
+    parser.add_argument("files", nargs="+", metavar="FILE", help="observations: files, archives or folders")
+    add_period(parser)
+    parser.add_argument(
+        "--received",
+        type=argument(parse_time),
+        metavar="TIME",
+        help="when the reports arrived, for those that give no month (default: from the file's name or date)",
+    )
+
+
+def check_period(args: argparse.Namespace) -> None:
+    if args.start is not None and args.end is not None and args.start > args.end:
+        raise SettingsError("--start is after --end")
+
+
 def argument(parse: Callable[[str], S]) -> Callable[[str], S]:
     """Let argparse show a parser's own message."""
 

@@ -1,6 +1,7 @@
 """A radiosonde ascent."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,3 +19,17 @@ class Sounding:
     latitude: float = float("nan")
     longitude: float = float("nan")
     part: str = ""  # "A" or "B" for one part of a TEMP report; empty for a whole ascent
+
+
+_LEVELS = ("pressure_hpa", "height_m", "temperature_c", "dewpoint_c")
+
+
+def sounding_record(sounding: Sounding) -> dict[str, Any]:
+    """Ready for orjson, which writes NaN as null."""
+    return vars(sounding) | {name: getattr(sounding, name).tolist() for name in _LEVELS}
+
+
+def sounding_from_record(record: dict[str, Any]) -> Sounding:
+    levels = {name: np.array(record[name], np.float64) for name in _LEVELS}
+    position = {name: np.nan if record[name] is None else record[name] for name in ("latitude", "longitude")}
+    return Sounding(**record | levels | position)

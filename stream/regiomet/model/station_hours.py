@@ -18,6 +18,11 @@ MEMORY_H = QUALITY_MEMORY_H + ANALYSIS_MEMORY_H
 GRIDDED = (*MEASURED, "wind_height_m", "screen_height_m")
 
 
+def gridded(reports: Observations) -> np.ndarray:
+    """The GRIDDED variables, shape (variables, reports)."""
+    return reports.values[:, [COLUMN[name] for name in GRIDDED]].T
+
+
 @dataclass(frozen=True)
 class StationHours:
     stations: Sites
@@ -32,8 +37,7 @@ class StationHours:
         station = np.array([row_of.get(identifier, -1) for identifier in reports.station], np.intp)
         kept = (station >= 0) & (reports.time >= first) & (reports.time <= last)
         grid = np.full((len(GRIDDED), len(times), len(stations)), np.nan, np.float32)
-        values = reports.values[kept][:, [COLUMN[name] for name in GRIDDED]]
-        grid[:, (reports.time[kept] - first) // HOUR, station[kept]] = values.T
+        grid[:, (reports.time[kept] - first) // HOUR, station[kept]] = gridded(reports.take(kept))
         return cls(stations, times, dict(zip(GRIDDED, grid, strict=True)))
 
     def __len__(self) -> int:
@@ -53,8 +57,11 @@ class StationHours:
         return StationHours(self.stations.take(rows), self.times, columns)
 
     def earlier(self, name: str, hours: int) -> np.ndarray:
-        """A column as it stood some hours before each row."""
-        column = self.columns[name]
-        shifted = np.full_like(column, np.nan)
-        shifted[hours:] = column[: max(len(column) - hours, 0)]
-        return shifted
+        return earlier(self.columns[name], hours)
+
+
+def earlier(column: np.ndarray, hours: int) -> np.ndarray:
+    """A column as it stood some hours before each row."""
+    shifted = np.full_like(column, np.nan)
+    shifted[hours:] = column[: max(len(column) - hours, 0)]
+    return shifted

@@ -1,13 +1,15 @@
 """The record of the rejected topic."""
 
 import base64
+import contextlib
 
 import orjson
 
+from regiomet.formats.schemas import REJECTED_SCHEMA
 from regiomet.model.times import format_time
 from regiomet.stages.contract import Outgoing, Stream
 
-REJECTED_SCHEMA = 1
+_LONGEST_TEXT, _LONGEST = 1 << 20, 4 << 20  # bytes; escaped or encoded, it must still fit a record
 
 
 def rejection(reason: str, original: bytes, origin: str, time: float) -> Outgoing:
@@ -17,7 +19,7 @@ def rejection(reason: str, original: bytes, origin: str, time: float) -> Outgoin
 
 
 def _kept(original: bytes) -> dict[str, str]:
-    try:
-        return {"original": original.decode()}
-    except UnicodeDecodeError:
-        return {"original_base64": base64.b64encode(original).decode()}
+    if len(original) <= _LONGEST_TEXT:
+        with contextlib.suppress(UnicodeDecodeError):
+            return {"original": original.decode()}
+    return {"original_base64": base64.b64encode(original[:_LONGEST]).decode()}

@@ -1,0 +1,92 @@
+"""Why a target's value is what it is."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from regiomet.analysis.places import positions_km
+from regiomet.analysis.regionaliser import Regionaliser
+from regiomet.analysis.values import at_height, wind_at_height
+from regiomet.analysis.weights import Weights
+from regiomet.model.calibration import QUANTITIES, Calibration
+from regiomet.model.settings import AnalysisSettings
+from regiomet.model.site import Sites
+from regiomet.model.snapshot import Snapshot
+
+PROFILE_HEIGHTS_M = (0.6, 1.5, 3.0, 5.0, 10.0, 20.0, 40.0, 60.0, 80.0, 100.0, 140.0, 200.0)
+
+
+def explain(
+    settings: AnalysisSettings, calibration: Calibration, snapshot: Snapshot, target: Sites
+) -> dict[str, Any]:
+    """For a table of one row: the stations and their weights, the profile, and the plain interpolation."""
+    regionaliser = Regionaliser(settings, calibration, target)
+    value = next(regionaliser.estimate(snapshot).records())
+    (part,) = regionaliser.parts
+    _, lowered, columns, _ = regionaliser.lower_part(part, regionaliser.prepare(snapshot))
+
+    def at(height: float) -> list[float | None]:
+        among_obstacles = height < part.places.displacement[0] + 2 * lowered.surface.z0.item()
+        wind = np.nan if among_obstacles else wind_at_height(lowered, part.places, height)[0]
+        return [_number(column) for column in (wind, *at_height(lowered, columns, height))]
+
+    profile = zip(*map(at, PROFILE_HEIGHTS_M), strict=True)
+    places, top = part.places, settings.reference_height_m
+    surface = {
+        "z0_m": _number(lowered.surface.z0, 5),
+        "coast_km": _number(places.coast_km, 1),
+        "albedo": _number(places.albedo),
+        "moisture_availability": _number(places.moisture),
+        "soil_transfer_wm2k": _number(places.soil_transfer),
+    }
+    return {
+        "value": value,
+        "direct": _direct(settings, calibration, snapshot, target),
+        "aloft": {"height_m": top} | dict(zip(QUANTITIES.values(), at(top), strict=True)),
+        "surface": surface,
+        "stations": _stations(snapshot, target, part.weights),
+        "profile": {"height_m": list(PROFILE_HEIGHTS_M)}
+        | dict(zip(QUANTITIES.values(), map(list, profile), strict=True)),
+    }
+
+
+def _direct(
+    settings: AnalysisSettings, calibration: Calibration, snapshot: Snapshot, target: Sites
+) -> dict[str, float | None]:
+    observed = snapshot.fields
+    unlifted = {
+        "wind_aloft": observed["wind_speed_ms"],
+        "level_temperature": observed["temperature_c"],
+        "level_humidity": observed["specific_humidity_gkg"] / 1000,
+    }
+    regionaliser = Regionaliser(replace(settings, method="direct", fields=()), calibration, target)
+    columns = regionaliser.estimate(replace(snapshot, fields=observed | unlifted)).columns
+    return {name: _number(columns[name]) for name in QUANTITIES.values()}
+
+
+def _stations(snapshot: Snapshot, target: Sites, weights: dict[str, Weights]) -> list[dict[str, Any]]:
+    stations, shares = snapshot.stations, {}
+    for name in QUANTITIES:
+        used = weights[name].used[0]
+        shares[name] = dict(
+            zip(weights[name].neighbours[0, :used].tolist(), weights[name].weights[0], strict=False)
+        )
+    distance = np.linalg.norm(positions_km(stations) - positions_km(target), axis=1)
+    return [
+        {
+            "id": stations.ids[row],
+            "name": stations.text("name")[row],
+            "latitude": float(stations["latitude"][row]),
+            "longitude": float(stations["longitude"][row]),
+            "distance_km": _number(distance[row], 1),
+            "weights": {name: _number(shares[name].get(row, np.nan), 4) for name in QUANTITIES},
+            "observed": {name: _number(snapshot.fields[name][row]) for name in QUANTITIES.values()},
+        }
+        for row in sorted(set().union(*shares.values()), key=distance.__getitem__)
+    ]
+
+
+def _number(value: Any, decimals: int = 2) -> float | None:
+    number = np.asarray(value).item()
+    return None if np.isnan(number) else round(number, decimals)

@@ -1,0 +1,169 @@
+"""From a snapshot to the values at a fixed set of targets."""
+
+import os
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from regiomet.analysis import boundary_layer
+from regiomet.analysis.hazards import hazard_columns
+from regiomet.analysis.interpolation import Aloft, FieldSet, FieldTable, field_sets, site_rows
+from regiomet.analysis.lifting import Columns
+from regiomet.analysis.lowering import Lowered, lower
+from regiomet.analysis.places import Places, positions_km, with_elevations
+from regiomet.analysis.values import core_columns, core_flags, flag_bits, height_columns
+from regiomet.analysis.weights import Change, Weights, updated
+from regiomet.model.calibration import Calibration
+from regiomet.model.estimate import Estimates
+from regiomet.model.settings import AnalysisSettings
+from regiomet.model.site import Sites
+from regiomet.model.snapshot import Snapshot
+from regiomet.model.variables import estimated_variables
+from regiomet_kernels.neighbours import nearby_order
+
+PART_SIZE = 12_500  # targets whose working arrays still fit in the processor's cache
+
+
+def estimate_columns(
+    settings: AnalysisSettings, calibration: Calibration, places: Places, time: np.ndarray, aloft: Aloft
+) -> tuple[Lowered, Columns, np.ndarray]:
+    """The core, `heights` and `hazards` columns and the flags, each of shape (hours, targets)."""
+    lowered = lower(settings, calibration, places, time, aloft)
+    columns = core_columns(calibration, aloft, lowered)
+    raised = core_flags(places, aloft, lowered, columns)
+    if "heights" in settings.fields:
+        columns |= height_columns(places, lowered, columns)
+    if "hazards" in settings.fields:
+        risks, caveats = hazard_columns(calibration.hazards, places, time, aloft, lowered, columns)
+        columns, raised = columns | risks, raised | caveats
+    return lowered, columns, flag_bits(raised)
+
+
+@dataclass(frozen=True)
+class _Hour:
+    """What all parts of the targets need of one snapshot."""
+
+    snapshot: Snapshot
+    stations: np.ndarray  # kriging rows
+    available: dict[str, np.ndarray]
+    changes: dict[str, Change]  # since the hour before
+    tables: dict[str, FieldTable]
+
+
+class Part:
+    """Some of the targets, with their weights."""
+
+    def __init__(self, sites: Sites, first: int) -> None:
+        self.sites, self.rows = sites, slice(first, first + len(sites))
+        self.weights: dict[str, Weights] = {}
+        self._lacks_elevation = bool(np.isnan(sites["elevation_m"]).any())
+        self._place(sites)
+        self._order = nearby_order(self.places.position)
+
+    def _place(self, sites: Sites) -> None:
+        self.places = Places.of(sites)
+        self._site_rows = site_rows(self.places.position, self.places.elevation, self.places.descriptors)
+        self.weights.clear()
+
+    def interpolate(self, settings: AnalysisSettings, sets: dict[str, FieldSet], hour: _Hour) -> Aloft:
+        if self._lacks_elevation:
+            sites = with_elevations(self.sites, hour.snapshot.stations, settings.max_distance_km)
+            if not np.array_equal(
+                np.nan_to_num(sites["elevation_m"]).astype(np.float32), self.places.elevation
+            ):
+                self._place(sites)
+        aloft = {}
+        for name, fields in sets.items():
+            self.weights[name] = weights = updated(
+                self.weights.get(name), hour.changes.get(name), fields.weighting,
+                self._site_rows, self._order, hour.stations, hour.available[name],
+            )  # fmt: skip
+            aloft[name] = hour.tables[name].at(weights, (1, len(self.sites)), settings.max_distance_km)
+        return aloft
+
+
+class Regionaliser:
+    """Its results depend on the snapshot alone; what it keeps between hours only saves time."""
+
+    def __init__(self, settings: AnalysisSettings, calibration: Calibration, targets: Sites) -> None:
+        self.settings, self.calibration, self.targets = settings, calibration, targets
+        sites = boundary_layer.with_canopy(targets)
+        self.parts = [
+            Part(sites.take(slice(first, first + PART_SIZE)), first)
+            for first in range(0, len(sites), PART_SIZE)
+        ]
+        self._sets = field_sets(settings, calibration)
+        self._names = [variable.name for variable in estimated_variables(settings.fields)]
+        self._last: _Hour | None = None
+
+    def forget_weights(self) -> None:
+        self._last = None
+
+    def estimate(self, snapshot: Snapshot) -> Estimates:
+        hour = self.prepare(snapshot)
+        columns = {name: np.empty(len(self.targets), np.float32) for name in self._names}
+        flags = np.empty(len(self.targets), np.uint32)
+        work = partial(self._estimate_part, hour, columns, flags)
+        threads = min(self.settings.threads or os.cpu_count() or 1, len(self.parts) // 2)
+        if threads > 1:
+            with ThreadPoolExecutor(threads) as pool:
+                list(pool.map(work, self.parts))
+        else:
+            list(map(work, self.parts))
+        self._last = hour
+        return Estimates(self.targets, snapshot.time, snapshot.revision, self.settings.method, columns, flags)
+
+    def prepare(self, snapshot: Snapshot) -> _Hour:
+        last, self._last = self._last, None  # until the hour is done, the weights belong to neither
+        # A replica with other field groups may have made the snapshot. What it lacks is unknown.
+        fields = defaultdict(lambda: np.full(len(snapshot.stations), np.nan, np.float32), snapshot.fields)
+        snapshot = replace(snapshot, fields=fields)
+        stations = site_rows(positions_km(snapshot.stations), fields["elevation"], fields)
+        available = {name: chosen.available(fields) for name, chosen in self._sets.items()}
+        tables = {
+            name: FieldTable(fields, chosen.names, available[name]) for name, chosen in self._sets.items()
+        }
+        changes = {}
+        if last is not None:
+            row_of = snapshot.stations.row_of
+            successor = np.array(
+                [row_of.get(identifier, -1) for identifier in last.snapshot.stations.ids], np.intp
+            )
+            successor[(stations[successor] != last.stations).any(axis=1)] = -1  # it moved
+            changes = {
+                name: Change.between(successor, last.available[name], available[name], stations)
+                for name in available
+            }
+        return _Hour(snapshot, stations, available, changes, tables)
+
+    def lower_part(self, part: Part, hour: _Hour) -> tuple[Aloft, Lowered, Columns, np.ndarray]:
+        aloft = part.interpolate(self.settings, self._sets, hour)
+        time = np.array([[hour.snapshot.time]])
+        return aloft, *estimate_columns(self.settings, self.calibration, part.places, time, aloft)
+
+    def _estimate_part(self, hour: _Hour, results: Columns, all_flags: np.ndarray, part: Part) -> None:
+        aloft, lowered, columns, flags = self.lower_part(part, hour)
+        if set(self.settings.fields) & set(boundary_layer.GROUPS):
+            air = lowered.surface.air
+            values = columns | {
+                "z0_m": lowered.surface.z0,
+                "cloud_fraction": air.cloud,
+                "pressure_hpa": air.pressure / 100,
+                "reference_wind_ms": aloft["wind"]["wind_aloft"],
+            }
+            values = {name: column[0] for name, column in values.items()} | {"water": part.places.water}
+            spread = partial(self._spread, part.weights["nearby"], hour.available["nearby"])
+            more, raised = boundary_layer.target_fields(
+                self.settings.fields, hour.snapshot, part.sites, values, spread
+            )
+            columns, flags = columns | more, flags | raised
+        for name, result in results.items():
+            result[part.rows] = columns[name]
+        all_flags[part.rows] = flags
+
+    def _spread(self, weights: Weights, available: np.ndarray, column: np.ndarray) -> np.ndarray:
+        table = FieldTable({"value": column}, ["value"], available)
+        return table.at(weights, (1, len(weights.used)), self.settings.max_distance_km)["value"][0]

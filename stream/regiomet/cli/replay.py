@@ -1,0 +1,81 @@
+"""regiomet replay"""
+
+import argparse
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
+
+from regiomet.cli.options import add_archive, add_settings, check_period, load_settings
+from regiomet.cli.reporting import progress_bar, report_tally, say
+from regiomet.model.alert import AlertSettings
+from regiomet.model.errors import InputError, SettingsError
+from regiomet.model.settings import AnalysisSettings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_archive(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        help="a .jsonl, .csv, .parquet or .nc file (default: JSON Lines on stdout)",
+    )
+    parser.add_argument("--alerts", metavar="OUT", help="write the alerts there, as JSON Lines")
+    add_settings(parser, AnalysisSettings)
+    add_settings(parser, AlertSettings)
+
+
+def run(args: argparse.Namespace) -> None:
+    import orjson
+
+    from regiomet.formats.files import read_in_time_order
+    from regiomet.formats.value_files import open_values
+    from regiomet.model.station_hours import MEMORY_H
+    from regiomet.model.times import HOUR
+    from regiomet.model.variables import estimated_variables
+    from regiomet.stages.replay import Tally, replay
+    from regiomet.stages.setup import load_setup
+
+    check_period(args)
+    settings = load_settings(AnalysisSettings, args)
+    if args.alerts and "hazards" not in settings.fields:
+        raise SettingsError("--alerts needs `hazards` among the --fields")
+    _protect([args.output, args.alerts], [*args.files, settings.stations, settings.targets])
+    setup = load_setup(settings, load_settings(AlertSettings, args))
+    tally, hours, served = Tally(), 0, False
+    try:
+        with ExitStack() as stack:
+            values = stack.enter_context(
+                open_values(args.output, setup.targets, estimated_variables(settings.fields))
+            )
+            first = None if args.start is None else args.start - MEMORY_H * HOUR
+            progress = stack.enter_context(progress_bar("replay"))
+            results = replay(
+                setup,
+                read_in_time_order(args.files, first, args.end, args.received, progress),
+                args.start,
+                tally,
+            )
+            if (opening := next(results, None)) is None:
+                raise InputError("no usable report of a known station in these files and this period")
+            alert_file = stack.enter_context(Path(args.alerts).open("wb")) if args.alerts else None
+            for estimates, alerts in chain([opening], results):
+                values.write(estimates)
+                if alert_file:
+                    alert_file.writelines(orjson.dumps(alert.record()) + b"\n" for alert in alerts)
+                hours, served = hours + 1, served or bool(estimates.columns["stations_used"].any())
+    finally:
+        report_tally(tally)
+    say(f"{hours:,} hours at {len(setup.targets):,} targets")
+    if not served:
+        say(
+            f"all values are null: no target is within {settings.max_distance_km:g} km of a station (see --targets)"
+        )
+
+
+def _protect(outputs: list[str | None], inputs: list[str | None]) -> None:
+    taken = {Path(path).resolve() for path in inputs if path and path != "-"}
+    for path in filter(None, outputs):
+        if Path(path).resolve() in taken:
+            raise SettingsError(f"{path} is an input or the other output, and would be overwritten")
+        taken.add(Path(path).resolve())

@@ -1,0 +1,62 @@
+"""What `regiomet calibrate` fits, and the names of the predictors that its coefficients belong to."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from regiomet.model.site import Sites
+
+QUANTITIES = {"wind": "wind_speed_ms", "temperature": "temperature_c", "humidity": "specific_humidity_gkg"}
+
+# A site's descriptors in the kriging's drift.
+DESCRIPTORS = ("shore", "coast", "mean_exposure", "upland")
+COVARIANCE_TERMS = ("smooth_km", "local", "local_km", *DESCRIPTORS)
+
+# A site's local character is its contrast with the stations in each of these, times each state of the air.
+CONTRASTS = ("exposure", "mean_exposure", "near_water", "far_water", "shore")
+STATES = (
+    "constant", "night", "still_night", "day", "still_day", "stillness", "dryness", "warm_for_the_day",
+    "warming", "moist_for_the_day",
+)  # fmt: skip
+
+SPREAD_TERMS = ("constant", "night", "still_night", "day", "wind", "humidity", "disagreement")
+
+HAZARD_OUTPUTS = (
+    "fog_prob_0h", "fog_prob_3h", "fog_prob_6h", "frost_prob_3h", "frost_prob_6h", "ground_frost_prob_6h",
+    "cooling_6h_k",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class QuantityModel:
+    covariance: np.ndarray  # by COVARIANCE_TERMS
+    profile_gain: float  # how much of the standard surface's rise to the reference height is applied
+    character: np.ndarray  # float32 (CONTRASTS, STATES)
+    spread: np.ndarray  # float32 by SPREAD_TERMS: ln of the standard deviation over the kriging's
+
+
+@dataclass(frozen=True)
+class HazardModel:
+    """A small neural network with rectified hidden layers. Column 0 of each layer is its bias."""
+
+    predictors: tuple[str, ...]
+    layers: tuple[np.ndarray, ...]  # float32; the last gives HAZARD_OUTPUTS, probabilities as logits
+
+
+@dataclass(frozen=True)
+class Calibration:
+    roughness: Sites  # with z0_m by sector and season
+    quantities: dict[str, QuantityModel]
+    hazards: HazardModel
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(self.roughness.fingerprint.encode())
+        for model in self.quantities.values():
+            for part in (model.covariance, model.profile_gain, model.character, model.spread):
+                digest.update(np.asarray(part).tobytes())
+        for layer in self.hazards.layers:
+            digest.update(layer.tobytes())
+        return digest.hexdigest()[:16]

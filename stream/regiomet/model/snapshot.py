@@ -1,0 +1,54 @@
+"""One hour of the network, lifted: all that is needed to estimate that hour anywhere."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from regiomet.model.packing import pack, unpack
+from regiomet.model.site import Sites
+from regiomet.model.sounding import Sounding, sounding_from_record, sounding_record
+
+SNAPSHOT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    time: int
+    revision: int
+    stations: Sites  # those that reported in this hour, in order of id
+    fields: dict[str, np.ndarray]  # float32, a value a station
+    soundings: list[Sounding] = field(default_factory=list)
+    fingerprints: dict[str, str] = field(default_factory=dict)  # of the setup that made it
+
+    def to_bytes(self) -> bytes:
+        header = {
+            "time": self.time,
+            "revision": self.revision,
+            "ids": self.stations.ids.tolist(),
+            "texts": {name: column.tolist() for name, column in self.stations.texts.items()},
+            "numbers": list(self.stations.numbers),
+            "fields": list(self.fields),
+            "soundings": [sounding_record(sounding) for sounding in self.soundings],
+            "fingerprints": self.fingerprints,
+        }
+        arrays = [np.array(list(columns.values())) for columns in (self.stations.numbers, self.fields)]
+        return pack("snapshot", SNAPSHOT_VERSION, header, arrays)
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Snapshot:
+        header, (numbers, fields) = unpack("snapshot", SNAPSHOT_VERSION, data)
+        stations = Sites(
+            np.array(header["ids"], object),
+            dict(zip(header["numbers"], numbers, strict=True)),
+            {name: np.array(column, object) for name, column in header["texts"].items()},
+        )
+        return cls(
+            header["time"],
+            header["revision"],
+            stations,
+            dict(zip(header["fields"], fields, strict=True)),
+            [sounding_from_record(record) for record in header["soundings"]],
+            header["fingerprints"],
+        )

@@ -1,0 +1,188 @@
+"""The second stage: gather each hour's reports, and send the lifted snapshot to every shard."""
+
+import hashlib
+import logging
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from regiomet.analysis.boundary_layer import SOUNDING_MEMORY_H
+from regiomet.analysis.history import History, Hour, identified
+from regiomet.analysis.merge import has_data
+from regiomet.formats.observation_json import json_lines
+from regiomet.model.errors import InputError
+from regiomet.model.observation import Observations
+from regiomet.model.packing import pack, unpack
+from regiomet.model.settings import ClosingSettings
+from regiomet.model.snapshot import Snapshot
+from regiomet.model.sounding import Sounding
+from regiomet.model.station_hours import MEMORY_H
+from regiomet.model.times import HOUR, format_time
+from regiomet.stages.closing import EARLIEST_S, MOST_OPEN_HOURS, Closing
+from regiomet.stages.contract import Clock, Incoming, Measurement, Outgoing, Output, StateChange, Stream
+from regiomet.stages.rejection import rejection
+from regiomet.stages.reports_record import pack_reports, unpack_reports
+from regiomet.stages.setup import Setup
+
+log = logging.getLogger(__name__)
+
+CLOSING_VERSION = 1
+MOST_STATIONS = 20_000  # in one hour; the world has about half as many
+_REPORTS_A_STEP = 5000  # closed together, beyond the first hour; it bounds a transaction
+_MOST_NAMED = 50_000
+_CLOSING_KEY, _HOUR_KEY = "closing", "hour/"
+
+
+class CollectStage:
+    max_records = 500
+
+    def __init__(self, setup: Setup, closing: ClosingSettings, shards: int) -> None:
+        self._setup, self._shards = setup, shards
+        self._history = History(setup.settings, setup.stations)
+        self._closing = Closing(closing, self._history)
+        self._named: set[str] = set()
+        self._changed: set[int] = set()
+        self._outcomes: Counter[str] = Counter()
+        self._gauges_due = True
+
+    def restore(self, state: Mapping[str, bytes]) -> None:
+        if _CLOSING_KEY in state:
+            self._closing.restore(unpack("closing", CLOSING_VERSION, state[_CLOSING_KEY])[0])
+        for key, value in state.items():
+            if key.startswith(_HOUR_KEY):
+                reports, soundings, _ = unpack_reports(value)
+                reports, placed = identified(reports, self._setup.stations)  # the table may have changed
+                self._history.hours[int(key.removeprefix(_HOUR_KEY))] = Hour(soundings=soundings)
+                self._history.add(reports.take(placed))
+
+    def step(self, records: Sequence[Incoming], clock: Clock) -> Iterator[Output]:
+        yield from self._take(records, clock)
+        revised, due = self._closing.revisions_due(clock), self._bounded(self._closing.due(clock))
+        if revised:
+            yield from self._publish(dict.fromkeys(revised, "revision"))
+            self._closing.pending = None
+        if due:
+            yield from self._publish(due)
+            self._closing.newest = max(due)
+        if revised or due or self._changed:
+            yield from self._save()
+            self._gauges_due = True
+        for outcome, count in (+self._outcomes).items():
+            yield Measurement("reports", count, (outcome,))
+        self._outcomes.clear()
+        if self._gauges_due:
+            self._gauges_due = False
+            yield from self._gauges()
+
+    def _take(self, records: Sequence[Incoming], clock: Clock) -> Iterator[Output]:
+        timely, unknown = [], set()
+        for record in records:
+            arrived = min(record.arrived, clock.now)
+            try:
+                reports, soundings, origin = unpack_reports(record.value)
+            except InputError as error:
+                yield rejection(str(error), record.value, record.origin, clock.now)
+                continue
+            for sounding in soundings:
+                self._take_sounding(sounding, arrived, clock.now)
+            reports, placed = identified(reports.take(has_data(reports)), self._setup.stations)
+            unknown.update(reports.station[~placed])
+            self._outcomes["unknown_station"] += int((~placed).sum())
+            for time in np.unique(reports.time[placed]).tolist():
+                some = reports.take(placed & (reports.time == time))
+                if refusal := self._closing.refusal(time, arrived) or self._crowded(time, some):
+                    self._outcomes[refusal[0]] += len(some)
+                    yield rejection(refusal[1], b"".join(json_lines(some)), origin, clock.now)
+                else:
+                    self._closing.note_arrival(time, arrived, clock.now)
+                    timely.append(some)
+        self._name_unknown(unknown)
+        if timely:
+            standing = self._history.add(Observations.concatenate(timely))
+            self._outcomes["duplicate"] += sum(map(len, timely)) - standing.total()
+            for time, count in standing.items():
+                self._outcomes["late" if self._closing.is_closed(time) else "accepted"] += count
+                self._closing.note_change(time, clock.now)
+                self._changed.add(time)
+
+    def _crowded(self, time: int, reports: Observations) -> tuple[str, str] | None:
+        full = time in self._history.hours and len(self._history.hours[time].reports) >= MOST_STATIONS
+        if full and not set(reports.station) <= self._setup.stations.row_of.keys():
+            return "rejected", f"{format_time(time)} has {MOST_STATIONS:,} stations; no unlisted one is added"
+        return None
+
+    def _take_sounding(self, sounding: Sounding, arrived: float, now: float) -> None:
+        oldest = self._closing.oldest_revisable()
+        if sounding.time > arrived + HOUR + EARLIEST_S:  # a balloon goes up an hour before its nominal time
+            self._outcomes["future"] += 1
+        elif sounding.time < oldest - SOUNDING_MEMORY_H * HOUR:
+            self._outcomes["too_old"] += 1
+        elif {"mixing", "maximum"} & set(self._setup.settings.fields) and self._history.add_sounding(
+            sounding
+        ):
+            self._closing.note_change(int(max(sounding.time, oldest)), now)
+            self._changed.add(sounding.time)
+
+    def _name_unknown(self, stations: set[str]) -> None:
+        if (fresh := stations - self._named) and len(self._named) < _MOST_NAMED:
+            self._named |= fresh
+            log.warning("not in the station table, and ignored: %s", " ".join(sorted(fresh)))
+
+    def _bounded(self, due: dict[int, str]) -> dict[int, str]:
+        sizes = np.cumsum([max(len(self._history.hours[time].reports), 25) for time in due])
+        return dict(list(due.items())[: 1 + int(np.searchsorted(sizes, _REPORTS_A_STEP))])
+
+    def _publish(self, causes: dict[int, str]) -> Iterator[Output]:
+        for snapshot in filter(None, self._history.snapshots(list(causes))):
+            time, entry, pending = snapshot.time, self._closing.logs[snapshot.time], self._closing.pending
+            if (digest := _digest(snapshot)) == entry.digest:
+                continue
+            entry.revision, entry.digest = entry.revision + 1, digest
+            value = replace(
+                snapshot, revision=entry.revision, fingerprints=self._setup.fingerprints
+            ).to_bytes()
+            arrived = pending.arrived if pending and causes[time] == "revision" else entry.last_arrived
+            for shard in range(self._shards):
+                yield Outgoing(Stream.HOURS, value, str(time).encode(), shard, arrived)
+            yield Measurement("hours_closed", 1, (causes[time],))
+            for failure in self._history.hours[time].failures if entry.revision == 0 else ():
+                log.info(
+                    "quality control refused %s of %s at %s: %s",
+                    failure.variable,
+                    failure.station,
+                    format_time(time),
+                    failure.reason,
+                )
+                yield Measurement("quality_failures", 1, (failure.variable, failure.check))
+
+    def _save(self) -> Iterator[StateChange]:
+        hours = self._history.hours
+        before = self._closing.oldest_revisable() - MEMORY_H * HOUR
+        if self._closing.pending:
+            before = min(before, self._closing.pending.earliest_hour - MEMORY_H * HOUR)
+        soundings_alone = sorted(hours.keys() - self._closing.logs.keys())
+        forgotten = {time for time in hours if time < before} | set(soundings_alone[:-MOST_OPEN_HOURS])
+        self._history.forget(forgotten)
+        self._closing.forget(before)
+        for time in sorted(self._changed | forgotten):
+            value = None if time in forgotten else pack_reports(hours[time].reports, hours[time].soundings)
+            yield StateChange(f"{_HOUR_KEY}{time}", value)
+        yield StateChange(_CLOSING_KEY, pack("closing", CLOSING_VERSION, self._closing.to_document()))
+        self._changed.clear()
+
+    def _gauges(self) -> Iterator[Measurement]:
+        yield Measurement("open_hours", len(self._closing.open_hours()))
+        if (newest := self._closing.newest) is not None:
+            yield Measurement("stations_reporting", len(self._history.hours[newest].reports))
+            yield Measurement("stations_expected", len(self._closing.expected(newest)))
+
+
+def _digest(snapshot: Snapshot) -> str:
+    digest = hashlib.sha256(snapshot.stations.fingerprint.encode())
+    for column in (*snapshot.fields.values(), *(sounding.temperature_c for sounding in snapshot.soundings)):
+        digest.update(
+            np.where(np.isnan(column), np.inf, column + 0).tobytes()
+        )  # NaN and 0 have several forms
+    return digest.hexdigest()[:16]

@@ -1,0 +1,71 @@
+"""The service's results for reports that are all at hand: the same analysis, with no hour to wait for."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from regiomet.analysis.alerts import AlertTracker
+from regiomet.analysis.history import History, identified
+from regiomet.analysis.merge import has_data
+from regiomet.analysis.quality import Failure
+from regiomet.analysis.regionaliser import Regionaliser
+from regiomet.model.alert import Alert
+from regiomet.model.estimate import Estimates
+from regiomet.model.observation import Decoded, Observations, Rejection
+from regiomet.model.site import Sites
+from regiomet.model.station_hours import MEMORY_H
+from regiomet.model.times import HOUR
+from regiomet.stages.setup import Setup
+
+EXAMPLES = 10
+_HOURS_TOGETHER = 240
+
+
+@dataclass
+class Tally:
+    """What did not become a value, with the first few examples."""
+
+    skipped: Counter[str] = field(default_factory=Counter)
+    rejected: int = 0
+    rejections: list[Rejection] = field(default_factory=list)
+    unknown_stations: Counter[str] = field(default_factory=Counter)
+    failed: Counter[str] = field(default_factory=Counter)  # by quality check
+    failures: list[tuple[int, Failure]] = field(default_factory=list)
+
+    def usable_reports(self, block: Decoded, table: Sites) -> Observations:
+        self.skipped.update(block.skipped)
+        self.rejected += len(block.rejections)
+        self.rejections += block.rejections[: EXAMPLES - len(self.rejections)]
+        reports, placed = identified(block.observations.take(has_data(block.observations)), table)
+        self.unknown_stations.update(reports.station[~placed])
+        return reports.take(placed)
+
+
+def replay(
+    setup: Setup, blocks: Iterable[Decoded], start: int | None = None, tally: Tally | None = None
+) -> Iterator[tuple[Estimates, list[Alert]]]:
+    """`blocks` hold whole hours, rising. Those before `start` serve only as history."""
+    tally = tally or Tally()
+    history = History(setup.settings, setup.stations)
+    regionaliser = Regionaliser(setup.settings, setup.calibration, setup.targets)
+    tracker = AlertTracker(setup.targets, setup.alerts)
+    for block in blocks:
+        reports = tally.usable_reports(block, setup.stations)
+        history.add(reports)
+        for sounding in block.soundings:
+            history.add_sounding(sounding)
+        times = [time for time in np.unique(reports.time).tolist() if start is None or time >= start]
+        for first in range(0, len(times), _HOURS_TOGETHER):
+            for snapshot in filter(None, history.snapshots(times[first : first + _HOURS_TOGETHER])):
+                failures = history.hours[snapshot.time].failures
+                tally.failed.update(failure.check for failure in failures)
+                tally.failures += [
+                    (snapshot.time, failure) for failure in failures[: EXAMPLES - len(tally.failures)]
+                ]
+                estimates = regionaliser.estimate(snapshot)
+                yield estimates, tracker.update(estimates, snapshot.time)
+        if history.hours:
+            before = max(history.hours) - MEMORY_H * HOUR
+            history.forget([time for time in history.hours if time < before])

@@ -1,0 +1,96 @@
+"""Everything that the stages are configured with, read and checked once."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from regiomet.analysis.alerts import AlertTracker
+from regiomet.analysis.history import History
+from regiomet.analysis.places import with_elevations, with_roughness
+from regiomet.analysis.regionaliser import Regionaliser
+from regiomet.formats.calibration_files import read_calibration
+from regiomet.formats.site_table import builtin_targets, read_sites, read_stations
+from regiomet.formats.value_json import ValueEncoder
+from regiomet.model.alert import AlertSettings
+from regiomet.model.calibration import Calibration
+from regiomet.model.observation import Observations
+from regiomet.model.settings import AnalysisSettings
+from regiomet.model.site import Sites
+from regiomet.model.times import HOUR, parse_time
+
+_DEFAULT_ALERTS = AlertSettings()
+
+
+@dataclass(frozen=True)
+class Setup:
+    settings: AnalysisSettings
+    alerts: AlertSettings
+    stations: Sites
+    targets: Sites
+    calibration: Calibration
+
+    @classmethod
+    def of(
+        cls,
+        settings: AnalysisSettings,
+        stations: Sites,
+        targets: Sites,
+        calibration: Calibration,
+        alerts: AlertSettings = _DEFAULT_ALERTS,
+    ) -> "Setup":
+        """Complete the tables with calibrated roughness, and with the stations' elevations."""
+
+        def completed(sites: Sites, over_terrain: bool) -> Sites:
+            sites = with_roughness(sites, calibration.roughness, over_terrain)
+            return with_elevations(sites, stations, settings.max_distance_km)
+
+        return cls(settings, alerts, completed(stations, True), completed(targets, False), calibration)
+
+    @cached_property
+    def fingerprints(self) -> dict[str, str]:
+        """Replicas that work together must agree on these."""
+        settings = replace(
+            self.settings, stations=None, targets=None, region=None, calibration=None, threads=0
+        )
+        described = f"{settings} {self.alerts} {self.stations.fingerprint} {self.calibration.fingerprint}"
+        return {
+            "analysis": hashlib.sha256(described.encode()).hexdigest()[:16],
+            "targets": self.targets.fingerprint,
+            "lifting": f"{settings.method} {settings.reference_height_m} {settings.evaporation}",
+        }
+
+
+def load_setup(settings: AnalysisSettings, alerts: AlertSettings = _DEFAULT_ALERTS) -> Setup:
+    stations = read_stations(settings.stations, settings.region)
+    targets = builtin_targets() if settings.targets is None else read_sites(settings.targets)
+    return Setup.of(settings, stations, targets, read_calibration(settings.calibration), alerts)
+
+
+def warm_up(setup: Setup) -> None:
+    """Compile the kernels, or load them from the cache, by running made-up hours around the first target."""
+    latitude, longitude = np.clip(setup.targets["latitude"][0], -89, 89), setup.targets["longitude"][0]
+    offsets = np.linspace(-0.3, 0.3, 9)
+    stations = Sites.from_columns(
+        [str(number) for number in range(len(offsets))],
+        latitude=latitude + offsets,
+        longitude=longitude + np.roll(offsets, 4),
+        terrain=["sea"] + [""] * (len(offsets) - 1),
+        z0_m=np.full((len(offsets), 36), 0.1) * np.where(offsets > 0, 1, np.nan)[:, None],
+    )
+    targets = Sites.concatenate([setup.targets.take(slice(20)), stations])
+    history = History(setup.settings, stations)
+    regionaliser = Regionaliser(setup.settings, setup.calibration, targets)
+    tracker, encoder = AlertTracker(targets, setup.alerts), ValueEncoder(targets)
+    weather = {"temperature_c": 1, "dewpoint_c": 1, "wind_speed_ms": 1, "wind_dir_deg": 90, "cloud_okta": 0}
+    columns = {
+        name: np.array(value) for name, value in (weather | {"mslp_hpa": 1020, "visibility_m": 300}).items()
+    }
+    for step in range(3):  # by day somewhere among them, and with a station fewer each time
+        time, ids = parse_time("2020-03-21") + 8 * HOUR * step, stations.ids[: len(stations) - step]
+        history.add(Observations.from_columns(ids, np.full(len(ids), time), columns))
+        for snapshot in filter(None, history.snapshots([time])):
+            estimates = regionaliser.estimate(snapshot)
+            tracker.update(estimates, time)
+            encoder.encode(estimates, slice(len(targets)))
