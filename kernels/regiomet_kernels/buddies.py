@@ -16,14 +16,13 @@ COMPARISON = np.dtype(
         ("station", np.int32),
         ("departure", np.float32),  # the value less the neighbours' weighted mean
         ("spread", np.float32),  # their mean absolute deviation
-        ("gap", np.float32),  # to the most similar of their values
         ("distance", np.float32),  # their mean distance
         ("relief", np.float32),  # their mean absolute difference in the fourth coordinate
-        # For each earlier report: the hours since (NaN if there is none), the station's change less the
-        # neighbours' change, and the mean absolute deviation of their changes.
+        # For each earlier report: the hours since, the station's change, and that less the neighbours'
+        # change. Lag and jump are NaN where there is no such report.
         ("lag", np.float32, (EARLIER_REPORTS,)),
+        ("change", np.float32, (EARLIER_REPORTS,)),
         ("jump", np.float32, (EARLIER_REPORTS,)),
-        ("jump_spread", np.float32, (EARLIER_REPORTS,)),
     ]
 )
 
@@ -65,7 +64,7 @@ def compare(
                     break
             if gap > agreement and used >= FEWEST_NEIGHBOURS:
                 result = found[count]
-                result["row"], result["station"], result["gap"] = row, station, gap
+                result["row"], result["station"] = row, station
                 _describe(values, place, near, distance2, used, memory, result)
                 count += 1
     return count
@@ -116,45 +115,44 @@ def _describe(
     result: np.void,
 ) -> None:
     row, station = np.int64(result["row"]), result["station"]
-    total = distance = relief = 0.0
+    total = mean = distance = relief = spread = 0.0
     for index in range(used):
-        weight = 1.0 / (distance2[index] + _CLOSE_KM2)
+        weight = _weight(distance2[index])
         total += weight
+        mean += weight * values[row, near[index]]
         distance += weight * np.sqrt(distance2[index])
         relief += weight * abs(place[near[index], 3] - place[station, 3])
+    mean /= total
+    for index in range(used):
+        spread += _weight(distance2[index]) * abs(values[row, near[index]] - mean)
+    result["departure"], result["spread"] = values[row, station] - mean, spread / total
     result["distance"], result["relief"] = distance / total, relief / total
-    mean, result["spread"] = _mean_and_spread(values, row, row, near, distance2, used)
-    result["departure"] = values[row, station] - mean
 
     earlier = row - 1
     for report in range(EARLIER_REPORTS):
-        lag = jump = spread = np.nan
+        lag = change = jump = np.nan
         while np.isnan(jump) and earlier >= max(row - memory, 0):
-            if not np.isnan(values[earlier, station]):
-                mean, spread = _mean_and_spread(values, row, earlier, near, distance2, used)
-                jump = values[row, station] - values[earlier, station] - mean
-                lag = np.nan if np.isnan(jump) else float(row - earlier)
+            change = values[row, station] - values[earlier, station]
+            jump = change - _mean_change(values, row, earlier, near, distance2, used)
+            lag = np.nan if np.isnan(jump) else float(row - earlier)
             earlier -= 1
-        result["lag"][report], result["jump"][report], result["jump_spread"][report] = lag, jump, spread
+        result["lag"][report], result["change"][report], result["jump"][report] = lag, change, jump
 
 
 @inline
-def _mean_and_spread(
+def _mean_change(
     values: np.ndarray, row: int, earlier: int, near: np.ndarray, distance2: np.ndarray, used: int
-) -> tuple[float, float]:
-    """Of the neighbours' changes since an earlier row, or of their values if that is the row itself."""
-    mean = spread = np.nan
-    for second_pass in (False, True):
-        total, weighted, known = 0.0, 0.0, 0
-        for index in range(used):
-            value = values[row, near[index]] - (values[earlier, near[index]] if earlier < row else 0.0)
-            if not np.isnan(value):
-                weight = 1.0 / (distance2[index] + _CLOSE_KM2)
-                weighted += weight * (abs(value - mean) if second_pass else value)
-                total += weight
-                known += 1
-        if second_pass:
-            spread = weighted / total
-        elif known >= FEWEST_NEIGHBOURS:
-            mean = weighted / total
-    return mean, spread
+) -> float:
+    total, weighted, known = 0.0, 0.0, 0
+    for index in range(used):
+        change = values[row, near[index]] - values[earlier, near[index]]
+        if not np.isnan(change):
+            weighted += _weight(distance2[index]) * change
+            total += _weight(distance2[index])
+            known += 1
+    return weighted / total if known >= FEWEST_NEIGHBOURS else np.nan
+
+
+@inline
+def _weight(distance2: float) -> float:
+    return 1.0 / (distance2 + _CLOSE_KM2)

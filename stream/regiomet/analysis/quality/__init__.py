@@ -1,7 +1,8 @@
 """Quality control. A verdict depends on its own hour and the QUALITY_MEMORY_H before it, and no more."""
 
 from regiomet.analysis.quality.alone import check_alone
-from regiomet.analysis.quality.neighbours import NEIGHBOUR_MEMORY_H, check_with_neighbours
+from regiomet.analysis.quality.neighbours import check_with_neighbours
+from regiomet.analysis.quality.tolerances import NEIGHBOUR_MEMORY_H
 from regiomet.analysis.quality.verdict import Failure, Verdict
 from regiomet.model.station_hours import StationHours
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regiomet.analysis.quality.air import STORM_MS, dewpoints, standard_pressure_hpa, unit
-from regiomet.analysis.quality.neighbours import NEIGHBOUR_MEMORY_H
+from regiomet.analysis.quality.tolerances import NEIGHBOUR_MEMORY_H
 from regiomet.analysis.quality.verdict import Verdict
 from regiomet.model.station_hours import QUALITY_MEMORY_H, StationHours
 from regiomet.model.variables import MEASURED
@@ -75,7 +75,7 @@ def _consistency(verdict: Verdict) -> Verdict:
     too_humid = dewpoint > temperature + ROUNDING
     implied = 100 * saturation_pressure(dewpoint) / saturation_pressure(temperature)
     mismatch = np.abs(implied - hours["rh_percent"]) > HUMIDITY_MISMATCH_PERCENT
-    mismatch &= ~too_humid & (temperature > COLDEST_HUMIDITY_CHECK_C)
+    mismatch = too_humid | (mismatch & (temperature > COLDEST_HUMIDITY_CHECK_C))
     standard = standard_pressure_hpa(hours.stations["elevation_m"])
     anomaly = hours["station_pressure_hpa"] - standard
     misplaced = (anomaly < PRESSURE_ANOMALY_HPA[0]) | (anomaly > PRESSURE_ANOMALY_HPA[1])

@@ -2,23 +2,26 @@
 
 import numpy as np
 
-from regiomet.analysis.quality.air import STORM_MS, dewpoints, standard_pressure_hpa, unit
-from regiomet.analysis.quality.tolerances import TOLERANCES, WEATHER, Tolerance
+from regiomet.analysis.quality.air import dewpoints, standard_pressure_hpa, unit
+from regiomet.analysis.quality.tolerances import (
+    DEPARTURE_PER_SPREAD,
+    GRADUAL_WITHIN,
+    NEIGHBOUR_MEMORY_H,
+    TOLERANCES,
+    Tolerance,
+)
 from regiomet.analysis.quality.verdict import Verdict
+from regiomet.analysis.quality.weather import weather_allowance
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import StationHours
 from regiomet_kernels.buddies import COMPARISON, compare
 from regiomet_kernels.dry_air import STANDARD_LAPSE_RATE
-from regiomet_kernels.sun import sun_sine, unit_vectors
+from regiomet_kernels.earth import EARTH_RADIUS
+from regiomet_kernels.sun import unit_vectors
 
-NEIGHBOUR_MEMORY_H = 6
-
-EARTH_RADIUS_KM = 6371.0
 HEIGHT_STRETCH = 100.0  # a neighbour 1 km higher is as foreign as one 100 km away
 UNKNOWN_RELIEF_KM = 0.2
 DEWPOINT_LAPSE_RATE = 0.005  # K/m
-LOW_SUN = 0.15  # sine of the elevation
-LIGHT_WIND_MS = 3.5
 
 
 def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
@@ -43,7 +46,7 @@ def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
 
 
 def _places(stations: Sites) -> np.ndarray:
-    x, y, z = EARTH_RADIUS_KM * unit_vectors(stations["latitude"], stations["longitude"])
+    x, y, z = EARTH_RADIUS / 1000 * unit_vectors(stations["latitude"], stations["longitude"])
     return np.column_stack([z, x, y, HEIGHT_STRETCH * np.nan_to_num(stations["elevation_m"]) / 1000])
 
 
@@ -67,37 +70,21 @@ def _room(
     name: str, found: np.ndarray, tolerance: Tolerance, hours: StationHours, dewpoint: np.ndarray
 ) -> np.ndarray:
     """What distance, relief and the weather add to both the departure and the jump allowed."""
-    at = found["row"], found["station"]
     unknown_height = np.isnan(hours.stations["elevation_m"])[found["station"]]
     relief_km = found["relief"] / HEIGHT_STRETCH + UNKNOWN_RELIEF_KM * unknown_height
     room = tolerance.per_100_km * found["distance"] / 100 + tolerance.per_km_relief * relief_km
-    wind, lower = hours["wind_speed_ms"][at], found["departure"] < 0
-    if name.endswith("_hpa"):
-        return np.where(lower & (wind >= STORM_MS), np.inf, room)  # a cyclone's core
-    if name == "wind_speed_ms":
-        return room
-
-    position = unit_vectors(hours.stations["latitude"], hours.stations["longitude"])[:, found["station"]]
-    still_night = ~(wind > LIGHT_WIND_MS) & (sun_sine(position, hours.times[found["row"]]) < LOW_SUN)
-    room += still_night * np.where(lower, WEATHER.hollow_k, WEATHER.exposed_k)
-    if name == "temperature_c":
-        depression = hours[name][at] - found["departure"] - dewpoint[at]
-        room += lower * WEATHER.shower_share * np.nan_to_num(depression, nan=WEATHER.unknown_depression_k)
-    return room
+    return room + weather_allowance(name, found, hours, dewpoint)
 
 
 def _condemned(found: np.ndarray, tolerance: Tolerance, room: np.ndarray) -> np.ndarray:
-    jump_allowed = (
-        room[:, None]
-        + tolerance.jump
-        + tolerance.jump_per_hour * (found["lag"] - 1)
-        + tolerance.spread_factor * found["jump_spread"]
-    )
-    gradual = (np.sign(found["departure"])[:, None] * found["jump"] <= jump_allowed).any(axis=1)
-    no_history = np.isnan(found["lag"][:, 0])
-    factor = np.where(gradual, tolerance.gradual_factor, np.where(no_history, tolerance.no_history_factor, 1))
-    allowed = room + tolerance.departure + tolerance.spread_factor * found["spread"]
-    return np.abs(found["departure"]) > factor * allowed
+    sign = np.sign(found["departure"])[:, None]
+    # A station that stood still while its neighbours moved, as an island does at dusk, has not jumped.
+    jumps = np.minimum(sign * found["jump"], sign * found["change"] + tolerance.slack)
+    # The more forgiving of the earlier reports counts, since the other may itself have been wrong.
+    shortfall = room + tolerance.jump - np.fmin.reduce(jumps, axis=1)
+    gradual = tolerance.gradual * np.clip(shortfall / (GRADUAL_WITHIN * tolerance.jump), 0, 1)
+    allowed = room + tolerance.departure + DEPARTURE_PER_SPREAD * found["spread"]
+    return np.abs(found["departure"]) > allowed + np.nan_to_num(gradual, nan=tolerance.no_history)
 
 
 def _reject(verdict: Verdict, name: str, expected: np.ndarray) -> Verdict:

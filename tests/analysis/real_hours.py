@@ -1,0 +1,34 @@
+"""Real observations laid out as hours by stations."""
+
+import numpy as np
+
+from regiomet.analysis.merge import has_data, winners
+from regiomet.formats.files import read_files, read_in_time_order
+from regiomet.formats.site_table import builtin_stations, read_sites
+from regiomet.model.observation import Observations
+from regiomet.model.station_hours import StationHours
+from regiomet.model.times import parse_end_time, parse_time
+
+
+def knmi_period(data, start, end):
+    first, last = parse_time(start), parse_end_time(end)
+    return _lay_out(read_in_time_order([data / "knmi"], first, last), builtin_stations(), first, last)
+
+
+def world_week(data):
+    stations = read_sites(data / "stations" / "isd-history.csv")
+    first, last = parse_time("2011-12-03"), parse_end_time("2011-12-09")
+    return _lay_out(read_files([data / "fm12" / "global"]), stations, first, last)
+
+
+def central_europe(world):
+    chosen = [name.startswith(("06", "10", "11")) for name in world.stations.ids]
+    return world.take_stations(np.flatnonzero(chosen))
+
+
+def _lay_out(blocks, stations, first, last):
+    reports = Observations.concatenate(block.observations for block in blocks)
+    reports = reports.take(has_data(reports))
+    heard = set(reports.station)
+    stations = stations.take([row for row, name in enumerate(stations.ids) if name in heard])
+    return StationHours.from_observations(reports.take(winners(reports)), stations, first, last)
