@@ -57,8 +57,8 @@ def test_chinese_reports_equal_their_text_where_the_sender_coded_the_same(data):
                 continue
             if name == "visibility_m":  # the text has classes
                 assert 0 <= twin[name] - report[name] < 1000
-            elif name == "wind_speed_ms":  # the two forms carry different means
-                assert twin[name] == pytest.approx(report[name], abs=1.5)
+            elif name == "wind_speed_ms":  # the sender coded different winds in the two forms
+                assert twin[name] == pytest.approx(report[name], abs=2)
             elif name != "wind_dir_deg":
                 assert twin[name] == report[name], (station, name)
                 equal[name] += 1

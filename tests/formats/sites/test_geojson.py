@@ -32,8 +32,9 @@ def test_it_gives_the_same_table_as_csv(encoding):
     assert sites.fingerprint == parse_sites(table.encode(), "t").fingerprint
 
 
-def test_a_single_feature():
-    assert list(parse_sites(json.dumps(point(id="a")).encode(), "t").ids) == ["a"]
+def test_a_single_feature_whose_height_of_zero_means_none():
+    sites = parse_sites(json.dumps(point((8, 47, 0.0), id="a")).encode(), "t")
+    assert (list(sites.ids), list(sites.numbers)) == (["a"], ["latitude", "longitude"])
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,7 @@ def test_an_error_names_the_feature(text, message):
 
 
 def test_features_are_counted_across_batches():
-    features = [point(id=f"t{number}") for number in range(10_001)]
-    assert len(parse_sites(collection(*features).encode(), "t")) == 10_001
-    with pytest.raises(SettingsError, match="feature 10002: longitude 999"):
+    features = [point(id=f"t{number}") for number in range(1001)]
+    assert len(parse_sites(collection(*features).encode(), "t")) == 1001
+    with pytest.raises(SettingsError, match="feature 1002: longitude 999"):
         parse_sites(collection(*features, point([999, 1], id="x")).encode(), "t")

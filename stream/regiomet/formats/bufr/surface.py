@@ -67,8 +67,6 @@ def _wind(variable: str) -> Reader:
             return
         minutes = reading.minutes or 10
         misfit = abs((reading.height or _ANEMOMETER_M) - _ANEMOMETER_M) + abs(minutes - 10) / 100
-        if minutes == 60 and variable == "wind_speed_ms":
-            reading.offer("hourly_wind_speed_ms", value, misfit)
         if minutes <= 60:
             reading.offer(variable, value, misfit, reading.height)
 

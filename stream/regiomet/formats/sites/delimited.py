@@ -13,7 +13,7 @@ from regiomet.model.errors import SettingsError
 
 _SEPARATORS = ",;\t|"
 _TITLE_LINES = 100
-_BATCH_CELLS = 100_000
+_BATCH_CELLS = 10_000  # few enough to stay in the processor's cache
 _POSITION = ("latitude", "longitude")
 
 

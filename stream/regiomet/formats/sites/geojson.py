@@ -10,7 +10,7 @@ from regiomet.formats.sites.headings import ID_COLUMNS, find_columns, warn_of_un
 from regiomet.formats.sites.numbers import shown
 from regiomet.model.errors import SettingsError
 
-_BATCH_FEATURES = 10_000
+_BATCH_FEATURES = 1000
 _TAKEN = object()
 _DEGREES = re.compile(r"CRS:?84|\b(4326|4258|4269|4979)$")
 
@@ -82,7 +82,8 @@ class _Features:
         if not any(row.get(name) for name in ID_COLUMNS):
             row["id"] = _cell("id", feature.get("id"))
         row["longitude"], row["latitude"], *height = (_cell("coordinates", x) for x in _point(feature))
-        if height and not row.get("elevation_m"):
+        # Converters write a height of 0 where they have none.
+        if height and height[0].strip("-0.") and not row.get("elevation_m"):
             row["elevation_m"] = height[0]
         return row
 

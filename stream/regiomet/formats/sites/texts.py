@@ -42,6 +42,8 @@ def station_id(identifier: str) -> str:
 
 
 def read_texts(column: str, cells: Sequence[str]) -> list[str]:
+    if column == "name" and max(map(len, cells)) <= MAX_TEXT_CHARACTERS and "".join(cells).isprintable():
+        return [without_guard(cell.strip()) for cell in cells]  # names seldom repeat
     known: dict[str, str] = {}
     read = _READERS[column]
     for row, cell in enumerate(cells):
