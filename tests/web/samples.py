@@ -58,7 +58,7 @@ def value_records(estimates):
 def alert_record(target, hazard="fog", severity="minor", probability=0.4, state="raised", **given):
     time, since = given.get("time", NIGHT), given.get("since", NIGHT)
     usual = {
-        "id": f"{hazard}-{target}-{since}",
+        "id": f"{hazard}-{target.encode().hex()}-{since}",
         "time": time,
         "valid_until": time + (6 * HOUR if state in ("raised", "updated") else 0),
         "reason": "Made up.",

@@ -47,7 +47,7 @@ def test_the_last_message_of_the_last_episode_wins_in_any_order():
         board.take(order[:2])
         board.take(order[2:])
         assert [alert["reason"] for alert in board.active(later, ALL)] == ["Again."]
-        assert board.message(f"fog-t0-{NIGHT}.1").state == "cleared"
+        assert board.message(f"fog-{b't0'.hex()}-{NIGHT}.1").state == "cleared"
         versions.add(board.version(later))
     assert len(versions) == 1
 

@@ -24,7 +24,7 @@ class AlertApi:
         return [
             Route("/alerts", self._alerts, ("hazard", "offset", "limit")),
             Route("/cap", self._index, ("offset", "limit")),
-            Route("/cap/{identifier:.+}.xml", self._document),
+            Route("/cap/{identifier}.xml", self._document),
         ]
 
     def _alerts(self, query: Query) -> dict[str, Any]:

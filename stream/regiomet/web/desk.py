@@ -53,7 +53,7 @@ class Desk:
             app.on_cleanup.append(lane.close)
             for route in (route for api in apis for route in api.routes()):
                 app.router.add_get(PREFIX + route.path, lane.handler(route))
-                paths.append(route.path.replace(":.+", ""))
+                paths.append(route.path)
 
         async def no_route(request: web.Request) -> web.Response:
             return error_response(
