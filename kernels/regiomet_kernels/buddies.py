@@ -42,7 +42,7 @@ def compare(
     `place` is (stations, 4) in km, and `order` sorts it by its first coordinate. Neighbours are sought among
     the stations that have a value in that very row, so silent stations change nothing.
     """
-    present = np.empty(len(order), np.int64)
+    heard = np.empty(len(order), np.int64)
     near = np.empty(NEIGHBOURS, np.int64)
     distance2 = np.empty(NEIGHBOURS, np.float64)
     count = 0
@@ -50,14 +50,15 @@ def compare(
         reporting = 0
         for station in order:
             if not np.isnan(values[row, station]):
-                present[reporting] = station
+                heard[reporting] = station
                 reporting += 1
+        present = heard[:reporting]
 
-        for rank in range(reporting):
+        for rank in range(len(present)):
             station, used, gap = present[rank], 0, 0.0
             # Most values agree with the very nearest station, which is much quicker to find.
             for wanted in (1, NEIGHBOURS):
-                used, gap = _nearest(place, present, reporting, rank, wanted, near, distance2), np.inf
+                used, gap = _nearest(place, present, rank, wanted, near, distance2), np.inf
                 for index in range(used):
                     gap = min(gap, abs(values[row, station] - values[row, near[index]]))
                 if gap <= agreement:
@@ -74,7 +75,6 @@ def compare(
 def _nearest(
     place: np.ndarray,
     present: np.ndarray,
-    reporting: int,
     rank: int,
     wanted: int,
     near: np.ndarray,
@@ -84,7 +84,7 @@ def _nearest(
     station, used, farthest = present[rank], 0, REACH_KM**2
     for step in (-1, 1):
         other = rank + step
-        while 0 <= other < reporting:
+        while 0 <= other < len(present):
             candidate = present[other]
             other += step
             squared = (place[candidate, 0] - place[station, 0]) ** 2
@@ -114,7 +114,7 @@ def _describe(
     memory: int,
     result: np.void,
 ) -> None:
-    row, station = np.int64(result["row"]), result["station"]
+    row, station = int(result["row"]), result["station"]
     total = mean = distance = relief = spread = 0.0
     for index in range(used):
         weight = _weight(distance2[index])

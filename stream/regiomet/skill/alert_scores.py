@@ -58,7 +58,7 @@ def _raised_at(probability: np.ndarray, threshold: float, settings: AlertSetting
 
 def _scores(raised_at: np.ndarray, event_now: np.ndarray, event_ahead: np.ndarray) -> dict[str, Any]:
     hours, stations = raised_at.shape
-    row, station = np.indices(raised_at.shape)
+    row, station = np.meshgrid(np.arange(hours), np.arange(stations), indexing="ij")
     active, present, known = raised_at >= 0, event_now > 0, ~np.isnan(event_now)
 
     last_report, last_event = _before(_latest(known)), _before(_latest(present))
