@@ -10,7 +10,7 @@ from typing import Any
 from regiomet.kafka.follow import follow
 from regiomet.kafka.service import Service
 from regiomet.kafka.settings import KafkaSettings
-from regiomet.web.desk import LOOK_BACK_S, Desk
+from regiomet.web.desk import Desk
 from regiomet.web.health import Health
 from regiomet.web.metrics import Metrics
 from regiomet.web.server import create_app, listening
@@ -38,7 +38,7 @@ async def serve(
         log.info("listening on %s", url, extra={"url": url})
         tasks.create_task(service.run())
         if desk:
-            for stream, since_s in LOOK_BACK_S.items():
+            for stream, since_s in desk.look_back_s.items():
                 tasks.create_task(follow(kafka, [stream], since_s, desk.take))
 
 
