@@ -80,6 +80,7 @@ def test_every_form_gives_the_clean_table(form):
     [
         ("Görlitz Süd", "cp1252"),
         ("Tromsø", "cp1252"),
+        ("Ísafjörður", "cp1252"),
         ("Łódź", "cp1250"),
         ("Přimda u Plzně", "cp1250"),
         ("Iğdır Gölbaşı", "cp1254"),
