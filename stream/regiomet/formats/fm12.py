@@ -9,29 +9,29 @@ import re
 from regiomet.formats.code_tables import ReportError
 from regiomet.formats.groups import MARKERS, is_group, split_groups
 
-_DATE = r"(0[1-9]|[12][0-9]|3[01])([01][0-9]|2[0-3])[0-9/]"  # YY GG iw
+_DATE = r"(0[1-9]|[12][0-9]|3[01])([01][0-9]|2[0-3])[0-9A-Z/?]"  # YY GG iw
 _STATION = r"[0-9]{5}"
 _INDICATORS = r"[0-46-8/][1-7/][0-9/](?:[0-9]{2}|//)"  # iR iX h VV
 _WIND = r"[0-9/](?:[0-2][0-9]|3[0-6]|99|//)(?:[0-9]{2}|//)"  # N dd ff
 _AIR_TEMPERATURE = r"1(?:[01][0-8][0-9]{2}|[01/]///)"
-_GAP = r"[ \r\n]++"
+_GAP = r"[ \t\r\n]++"
 _DAMAGED = "XXXXX"
 _SECTION_3_ENDS = ("444", "555", "5555", "55555")
 
 # Where another report starts, in text that has lost the "=" between two.
-_OPENING = rf"{_STATION}{_GAP}(?:NIL|(?!222){_INDICATORS}{_GAP}{_WIND}{_GAP}{_AIR_TEMPERATURE}(?:{_GAP}[2-9]|\s*+(?:$|[=A-Z])))"
+_FIRST_GROUPS = rf"{_INDICATORS}{_GAP}{_WIND}{_GAP}{_AIR_TEMPERATURE}"
+_OPENING = rf"{_STATION}{_GAP}(?:NIL|(?!222){_FIRST_GROUPS}(?:{_GAP}[2-9]|\s*+(?:$|[=A-Z])))"
 NEXT_REPORT = re.compile(rf"\s(?={_OPENING})")
 
 # Nineteen reports in twenty come tidy: their groups whole, and in order.
-_SECTION_1 = (
-    rf"{_GAP}{_AIR_TEMPERATURE}(?:{_GAP}2[019/][0-9/]{{3}})?+(?:{_GAP}3(?!33)[0-9/]{{4}})?+"
-    + "".join(rf"(?:{_GAP}{indicator}[0-9/]{{4}})?+" for indicator in range(4, 10))
+_SECTION_1 = rf"(?:{_GAP}2[019/][0-9/]{{3}})?+(?:{_GAP}3(?!33)[0-9/]{{4}})?+" + "".join(
+    rf"(?:{_GAP}{indicator}[0-9/]{{4}})?+" for indicator in range(4, 10)
 )
 _GROUPS = rf"(?:{_GAP}(?!55555|{_OPENING})[0-9/]{{5}}){{0,99}}+"
 _LATER_SECTIONS = rf"(?:{_GAP}222[0-9/]{{2}}{_GROUPS})?+" + "".join(
     rf"(?:{_GAP}{marker}(?![0-9/]){_GROUPS})?+" for marker in MARKERS
 )
-_TIDY = rf"{_STATION}{_GAP}(?:{_INDICATORS}{_GAP}{_WIND}{_SECTION_1}{_LATER_SECTIONS}|NIL)"
+_TIDY = rf"{_STATION}{_GAP}(?:{_FIRST_GROUPS}{_SECTION_1}{_LATER_SECTIONS}|NIL)"
 _is_tidy = re.compile(rf"{_TIDY}(?:{_GAP})?").fullmatch
 match_tidy_run = re.compile(
     rf"(?:(?:{_GAP})?(?:AAXX{_GAP}{_DATE}{_GAP})?{_TIDY}(?:(?:{_GAP})?=++|{_GAP}(?=(?:AA|BB|OO)XX )))++"

@@ -246,7 +246,7 @@ def _wind_unit_ms(code: int) -> float:
 @inline
 def _is_marker(text: np.ndarray, group: int) -> bool:
     fourth = text[group + 3]
-    return fourth <= _SPACE or fourth == _STOP or fourth == _A
+    return fourth <= _SPACE or fourth == _STOP
 
 
 @inline

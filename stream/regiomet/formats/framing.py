@@ -11,7 +11,9 @@ _BUFR_END = b"7777"
 _HEADING = re.compile(HEADING.encode())
 _HEADING_BEFORE = re.compile(HEADING.encode() + rb"\s{0,9}\Z")
 _HEADING_BYTES = 48
-_is_envelope = re.compile(rb"(?:[\s\x00\x01\x030-9]|ZCZC|NNNN|\*{4}|#{4})*+").fullmatch
+_is_envelope = re.compile(  # a GTS envelope, or the checksum or record length of an archive
+    rb"(?:[\s\x00\x01\x030-9]|ZCZC|NNNN|\*{4}|#{4})*+|.{1,8}", re.DOTALL
+).fullmatch
 _OPENING = re.compile(rf"\n(?={HEADING}|(?: {{0,9}})(?:{OGIMET_STAMP}))")
 _TAIL_BYTES = 50_000  # a seam is nearly always found this near the end
 

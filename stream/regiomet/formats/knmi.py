@@ -16,15 +16,13 @@ _SCALED = {
     "TD": ("dewpoint_c", 0.1),
     "T10N": ("ground_tmin_c", 0.1),
     "U": ("rh_percent", 1.0),
-    "FF": ("wind_speed_ms", 0.1),
-    "FH": ("hourly_wind_speed_ms", 0.1),
     "FX": ("gust_ms", 0.1),
     "P": ("mslp_hpa", 0.1),
     "Q": ("global_radiation_wm2", 10_000 / HOUR),  # from J/cm² in the hour
     "WW": ("present_weather_code", 1.0),
 }
 KEYS = ("STN", "YYYYMMDD", "HH")
-COLUMNS = (*_SCALED, "DD", "N", "VV")
+COLUMNS = (*_SCALED, "FH", "FF", "DD", "N", "VV")
 
 _VISIBILITY_M = np.append(VISIBILITY_M, np.nan)
 _SKY_OBSCURED = 9
@@ -133,6 +131,8 @@ def add_rows(columns: Mapping[str, np.ndarray], found: Findings) -> dict[int, st
 
 def _convert(columns: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     values = {name: columns[key] * scale for key, (name, scale) in _SCALED.items() if key in columns}
+    if speeds := [columns[key] for key in ("FH", "FF") if key in columns]:  # the hour's mean if there is one
+        values["wind_speed_ms"] = 0.1 * np.where(np.isnan(speeds[0]), speeds[-1], speeds[0])
     if (direction := columns.get("DD")) is not None:  # 0 is calm and 990 variable
         values["wind_dir_deg"] = np.where((direction > 0) & (direction <= 360), direction, np.nan)
     if (cloud := columns.get("N")) is not None:

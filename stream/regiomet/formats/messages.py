@@ -44,6 +44,12 @@ def decode_record(data: bytes, received: float) -> Decoded:
     return decoded
 
 
+def warm_up_decoders() -> None:
+    """Compile the readers' kernels, or load them from the cache, so that the first record need not wait."""
+    decode_record(b"AAXX 01001 06260 42970 02705 10120=", 0.0)
+    decode_record(b"STN,YYYYMMDD,HH,T\n260,20200101,1,120", 0.0)
+
+
 def decode_piece(piece: Piece | Rejection, period: tuple[int, int] | None = None) -> Decoded:
     """With a period, reports outside it may be left out."""
     if isinstance(piece, Rejection):

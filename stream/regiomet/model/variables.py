@@ -50,7 +50,6 @@ MEASURED = _registry(
     V("ground_tmin_c", "degC", "Minimum temperature at 10 cm or on the grass", -90, 60, 2),
     V("sea_temperature_c", "degC", "Water temperature", -3, 40, 2, "sea_surface_temperature"),
     V("present_weather_code", "1", "Present weather, WMO code table 4677 or 4680", 0, 511, 0),
-    V("hourly_wind_speed_ms", "m s-1", "Mean wind speed over the past hour", 0, 90, 2),
     V("snow_depth_m", "m", "Depth of lying snow", 0, 20, 3, "surface_snow_thickness"),
 )
 
