@@ -17,6 +17,7 @@ S = TypeVar("S")
 
 # One settings file serves every command, so a key is checked against all of these.
 SETTINGS_MODULES = (
+    "regiomet.demo.settings",
     "regiomet.feeds.settings",
     "regiomet.kafka.settings",
     "regiomet.web.settings",

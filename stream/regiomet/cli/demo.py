@@ -1,0 +1,51 @@
+"""`regiomet demo`: the whole system on this machine."""
+
+import argparse
+from dataclasses import replace
+
+from regiomet.cli.options import add_period, add_settings, load_settings
+from regiomet.demo.settings import DemoSettings
+from regiomet.model.alert import AlertSettings
+from regiomet.model.errors import SettingsError
+from regiomet.model.settings import AnalysisSettings, ClosingSettings
+from regiomet.web.desk_settings import DeskSettings
+from regiomet.web.settings import LogSettings, WebSettings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="real observations (default: simulated ones)"
+    )
+    parser.add_argument("--no-kafka", action="store_true", help="run the stages in this process")
+    add_period(parser)
+    add_settings(parser, DemoSettings)
+    add_settings(parser, WebSettings, only=("host", "port"))
+    add_settings(parser, AnalysisSettings, only=("stations", "targets", "region", "calibration", "method"))
+
+
+def run(args: argparse.Namespace) -> int:
+    from regiomet.cli.stopping import run_stoppably, stoppable
+
+    analysis, web = load_settings(AnalysisSettings, args), load_settings(WebSettings, args)
+    if not args.files and (analysis.stations or args.start or args.end):
+        raise SettingsError("--stations, --start and --end go with files of observations; name some")
+    label = "Replay of files" if args.files else "Simulated data"
+    desk = replace(load_settings(DeskSettings, args), desk_label=label, desk_replay=True)
+    closing, pace_s = load_settings(ClosingSettings, args), load_settings(DemoSettings, args).pace_s
+
+    with stoppable(0):
+        from regiomet.cli.logs import configure_logging
+        from regiomet.demo.playback import FilePlayback, SimulatedPlayback
+        from regiomet.demo.show import Show
+        from regiomet.stages.setup import load_setup
+
+        configure_logging(LogSettings(log_level="warning", log_format="text"))
+        playback = (
+            FilePlayback(args.files, args.start, args.end, pace_s)
+            if args.files
+            else SimulatedPlayback(pace_s)
+        )
+        show = Show(load_setup(analysis, load_settings(AlertSettings, args)), closing, web, desk, playback)
+        with show.prepared(with_kafka=not args.no_kafka) as broker:
+            run_stoppably(show.run(broker))
+    return 0

@@ -1,0 +1,1 @@
+"""The whole system on one machine, with its progress shown in the terminal."""
