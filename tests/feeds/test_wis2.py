@@ -9,7 +9,7 @@ from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.sources import parse_sources
 from regiomet.feeds.wis2 import Wis2
 from regiomet.kafka.broker import free_port
-from regiomet.model.errors import SettingsError
+from regiomet.model.errors import RegiometError, SettingsError
 from tests.feeds.mosquitto import TOPIC, Mosquitto
 from tests.feeds.notifications import checksum, inline, notification
 from tests.feeds.support import bulletin, running, until
@@ -172,3 +172,19 @@ async def test_a_wrong_password_ends_the_feed_without_being_shown(source, mosqui
         await source(mosquitto.url(login="me:hushed@")).run()
     assert failure.group_contains(SettingsError, match="refuses the login")
     assert "hush" not in repr(failure.value) + caplog.text
+
+
+async def test_a_notification_that_could_not_be_stored_ends_the_feed_and_comes_again(
+    subscribed, mosquitto, ledger, sink
+):
+    with pytest.raises(ExceptionGroup) as failure:
+        async with subscribed():
+            ledger.execute(
+                "CREATE TRIGGER full BEFORE INSERT ON inbox BEGIN SELECT RAISE(FAIL, 'no room'); END"
+            )
+            mosquitto.publish(carrying("06260"))
+            await until(lambda: False)
+    assert failure.group_contains(RegiometError, match="no room")
+    ledger.execute("DROP TRIGGER full")
+    async with subscribed():
+        await until(lambda: sink.stations == ["06260"])

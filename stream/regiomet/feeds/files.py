@@ -20,7 +20,11 @@ _BATCH_MESSAGES = 500
 
 async def send_files(paths: Sequence[str], sink: Sink, received: float | None = None) -> None:
     """In time order. A damaged archive raises InputError, once all that could be read is sent."""
-    batches = _batches(read_messages(paths, received))
+    await send_messages(read_messages(paths, received), sink)
+
+
+async def send_messages(messages: Iterator[Message], sink: Sink) -> None:
+    batches = _batches(messages)
     while batch := await asyncio.to_thread(next, batches, None):
         await sink(batch)
 

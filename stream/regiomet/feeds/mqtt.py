@@ -14,7 +14,7 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
-from regiomet.model.errors import SettingsError
+from regiomet.model.errors import RegiometError, SettingsError
 from regiomet.model.times import DAY
 
 log = logging.getLogger(__name__)
@@ -51,6 +51,21 @@ async def subscribe(subscription: Subscription, client_id: str, keep: Callable[[
         await asyncio.to_thread(listener.stop)
 
 
+class _WatchedClient(paho.Client):
+    """Tells when its thread ends. A feed that is deaf must not seem alive."""
+
+    on_end: Callable[[Exception], None]
+
+    def loop_forever(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            super().loop_forever(*arguments, **options)
+            self.on_end(RegiometError("the MQTT client gave up"))
+        except RegiometError as error:
+            self.on_end(error)
+        except Exception as error:
+            self.on_end(RegiometError(f"the MQTT client failed: {error!r}"))
+
+
 class _Listener:
     def __init__(self, subscription: Subscription, client_id: str, keep: Callable[[bytes], None]) -> None:
         self._subscription, self._keep = subscription, keep
@@ -58,7 +73,7 @@ class _Listener:
         self.failure: asyncio.Future[None] = self._loop.create_future()
         self._has_worked = self._stopping = False
         self._last_complaint = ""
-        self._client = client = paho.Client(
+        self._client = client = _WatchedClient(
             CallbackAPIVersion.VERSION2,
             client_id,
             protocol=paho.MQTTv5,
@@ -71,7 +86,7 @@ class _Listener:
         client.reconnect_delay_set(1, 60)
         client.on_connect, client.on_subscribe = self._connected, self._subscribed
         client.on_connect_fail, client.on_disconnect = self._unreachable, self._disconnected
-        client.on_message = self._received
+        client.on_message, client.on_end = self._received, self._fail
 
     def start(self) -> None:
         wishes = Properties(PacketTypes.CONNECT)
@@ -113,12 +128,8 @@ class _Listener:
             self._complain(f"closed the connection ({reason})")
 
     def _received(self, _: paho.Client, __: Any, message: paho.MQTTMessage) -> None:
-        try:
-            self._keep(message.payload)
-        except Exception as error:  # it would end paho's thread in silence
-            self._fail(error)
-        else:
-            self._client.ack(message.mid, message.qos)
+        self._keep(message.payload)
+        self._client.ack(message.mid, message.qos)
 
     def _complain(self, complaint: str) -> None:
         if complaint != self._last_complaint:
@@ -126,5 +137,6 @@ class _Listener:
         self._last_complaint = complaint
 
     def _fail(self, error: Exception) -> None:
-        self._stopping = True
-        self._loop.call_soon_threadsafe(lambda: self.failure.done() or self.failure.set_exception(error))
+        if not self._stopping:
+            self._stopping = True
+            self._loop.call_soon_threadsafe(lambda: self.failure.done() or self.failure.set_exception(error))

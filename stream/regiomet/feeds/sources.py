@@ -74,12 +74,12 @@ def _add_url(sources: Sources, parts: re.Match[str], settings: FeedSettings) -> 
     try:
         server = URL(f"{scheme}://{parts['login'] or ''}{parts['server']}")
         # An @ further on is the sign of a password cut in two, whose halves would be logged as host and path.
-        if not server.host or server.explicit_port == 0 or "@" in rest.partition("?")[0]:
+        if not server.host or server.explicit_port == 0 or "@" in rest:
             raise ValueError
     except ValueError:
         raise SettingsError(
-            "expected SCHEME://[USER[:PASSWORD]@]HOST[:PORT]/..., with any other @, and / ? # in a password, "
-            "percent-encoded"
+            "expected SCHEME://[USER[:PASSWORD]@]HOST[:PORT]/...; any other @ (%40), and a password's "
+            "/ ? and #, must be percent-encoded"
         ) from None
     if server.user and server.password is None:
         server = server.with_password(settings.source_password)

@@ -1,0 +1,48 @@
+"""`regiomet feed`: put files or live sources on the input topic."""
+
+import argparse
+
+from regiomet.cli.main import INTERRUPTED
+from regiomet.cli.options import add_settings, argument, load_settings
+from regiomet.feeds.settings import FeedSettings
+from regiomet.kafka.settings import KafkaSettings
+from regiomet.model.times import parse_time
+from regiomet.web.settings import LogSettings
+
+GROUPS = (FeedSettings, KafkaSettings, LogSettings)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "sources",
+        nargs="+",
+        metavar="SOURCE",
+        help="a file, a folder, - for stdin, an http(s):// URL to poll (it may hold {begin} and {end}), "
+        "a WIS2 broker as mqtts://HOST[/TOPIC], or `simulated`",
+    )
+    parser.add_argument(
+        "--received",
+        type=argument(parse_time),
+        metavar="TIME",
+        help="when the files' reports were received, which tells their month (default: from each file)",
+    )
+    for group in GROUPS:
+        add_settings(parser, group)
+
+
+def run(args: argparse.Namespace) -> int:
+    from regiomet.cli.stopping import run_stoppably, stoppable
+
+    with stoppable(INTERRUPTED):
+        from regiomet.cli.logs import configure_logging
+        from regiomet.feeds.sources import feed, parse_sources
+        from regiomet.kafka.security import security_options
+
+        settings, kafka, logs = (load_settings(group, args) for group in GROUPS)
+        configure_logging(logs)
+        security_options(kafka)  # a bad TLS file is a bad setting, not an outage to wait out
+        sources = parse_sources(args.sources, settings)
+    # Being stopped is how a live feed ends, but it leaves files half sent.
+    with stoppable(0 if sources.are_live else INTERRUPTED):
+        refused = run_stoppably(feed(sources, settings, kafka, args.received))
+    return 1 if refused else 0
