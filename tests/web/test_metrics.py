@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 from prometheus_client import generate_latest
@@ -50,3 +51,9 @@ def test_promtool_accepts_every_metric():
         ["promtool", "check", "metrics"], input=generate_latest(metrics.registry), capture_output=True
     )
     assert checked.returncode == 0, checked.stderr
+
+
+def test_every_metric_is_documented():
+    guide = (Path(__file__).parents[2] / "docs" / "operations.md").read_text()
+    names = [family.name.removeprefix("regiomet_") for family in Metrics().registry.collect()]
+    assert [name for name in names if f"`{name}" not in guide and not name.startswith("process_")] == []

@@ -2,11 +2,11 @@
 
 import argparse
 import logging
-import signal
 import sys
 import time
 
 from regiomet.cli.options import argument
+from regiomet.cli.stopping import stoppable
 from regiomet.kafka.broker import LocalBroker
 from regiomet.kafka.jars import KAFKA_VERSION
 
@@ -18,22 +18,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--data-dir", metavar="DIR", help="keep the topics here (default: until it stops)")
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     logging.basicConfig(level=logging.INFO, format="%(message)s")
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stop, signal.default_int_handler)
-    try:
-        with LocalBroker(args.port, args.data_dir) as broker:
-            print(
-                f"Apache Kafka {KAFKA_VERSION} is ready; Ctrl-C stops it. Log: {broker.log_file}",
-                file=sys.stderr,
-            )
-            print(broker.bootstrap, flush=True)
-            while True:
-                time.sleep(0.5)
-                broker.check()
-    except KeyboardInterrupt:
-        return 0
+    with stoppable(0), LocalBroker(args.port, args.data_dir) as broker:
+        print(
+            f"Apache Kafka {KAFKA_VERSION} is ready; Ctrl-C stops it. Log: {broker.log_file}",
+            file=sys.stderr,
+        )
+        print(broker.bootstrap, flush=True)
+        while True:
+            time.sleep(0.5)
+            broker.check()
 
 
 def _port(text: str) -> int:

@@ -2,8 +2,6 @@
 
 import argparse
 import logging
-import signal
-import sys
 
 from regiomet import __version__
 from regiomet.cli.options import add_settings, load_settings
@@ -33,14 +31,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # while there is nothing to close
+    from regiomet.cli.stopping import stoppable
+
+    with stoppable(0):
+        _serve(args)
+    return 0
+
+
+def _serve(args: argparse.Namespace) -> None:
     kafka, runner = load_settings(KafkaSettings, args), load_settings(RunnerSettings, args)
     analysis, closing = load_settings(AnalysisSettings, args), load_settings(ClosingSettings, args)
     web, desk = load_settings(WebSettings, args), load_settings(DeskSettings, args)
     alerts, logs = load_settings(AlertSettings, args), load_settings(LogSettings, args)
 
     from regiomet.cli.logs import configure_logging
-    from regiomet.cli.serving import run_until_signalled, serve
+    from regiomet.cli.serving import serve
+    from regiomet.cli.stopping import run_stoppably
     from regiomet.kafka.chain import weather_service
     from regiomet.kafka.security import security_options
     from regiomet.stages.setup import load_setup
@@ -54,6 +60,8 @@ def run(args: argparse.Namespace) -> int:
     log.info("regiomet %s runs %s for %s", __version__, ", ".join(runner.stage), sites)
     metrics = Metrics()
     service = weather_service(setup, closing, kafka, runner, metrics)
-    run_until_signalled(serve(service, metrics, kafka, web, Desk(setup, desk) if web.desk else None))
-    log.info("stopped")
-    return 0
+    try:
+        run_stoppably(serve(service, metrics, kafka, web, Desk(setup, desk) if web.desk else None))
+    except KeyboardInterrupt:
+        log.info("stopped")
+        raise

@@ -2,10 +2,7 @@
 
 import asyncio
 import logging
-import signal
 import sys
-from collections.abc import Coroutine
-from typing import Any
 
 from regiomet.kafka.follow import follow
 from regiomet.kafka.service import Service
@@ -40,15 +37,3 @@ async def serve(
         if desk:
             for stream, since_s in desk.look_back_s.items():
                 tasks.create_task(follow(kafka, [stream], since_s, desk.take))
-
-
-def run_until_signalled(work: Coroutine[Any, Any, None]) -> None:
-    async def run() -> None:
-        task = asyncio.create_task(work)
-        for stop in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(stop, task.cancel)
-        await asyncio.wait([task])
-        if not task.cancelled():
-            task.result()
-
-    asyncio.run(run())
