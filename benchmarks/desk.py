@@ -121,9 +121,8 @@ def drawing(desk: RunningDesk) -> float:
         page.goto(desk.url)
         page.wait_for_selector("#legend h2", timeout=300_000)
         loaded, frame_ms = time.perf_counter() - start, page.evaluate(FRAMES)
-    print(
-        f"page with {desk.get('status')['targets']:9,} targets: loads in {loaded:.1f} s, {frame_ms:.0f} ms a frame"
-    )
+    targets = desk.get("status")["targets"]
+    print(f"page with {targets:9,} targets: loads in {loaded:.1f} s, {frame_ms:.0f} ms a frame")
     return frame_ms
 
 

@@ -30,6 +30,7 @@ def test_worst_first_and_filtered():
     assert board.active(NIGHT, slice(1, 3)) == board.active(NIGHT, ALL)[1:3]
     assert board.counts(NIGHT)["frost"] == {"minor": 0, "moderate": 1, "severe": 1}
     assert board.ranks(NIGHT)[:4].tolist() == [1, 3, 2, 0]
+    assert board.ranks(NIGHT, "fog")[:4].tolist() == [1, 0, 2, 0]
 
 
 def test_the_last_message_of_the_last_episode_wins_in_any_order():

@@ -90,11 +90,11 @@ class AlertBoard:
         with self._lock:
             return self._active(hour).version
 
-    def ranks(self, hour: int | None) -> np.ndarray:
+    def ranks(self, hour: int | None, hazard: str | None = None) -> np.ndarray:
         """For each target, 0 without an active alert, else 1 + the index of its worst severity."""
         ranks = np.zeros(len(self._ranks), np.uint8)
         with self._lock:
-            slots = self._active(hour).slots
+            slots = _of_hazard(self._active(hour).slots, hazard)
             ranks[slots] = self._ranks[slots]
         return ranks.reshape(-1, len(HAZARDS)).max(axis=1)
 
@@ -111,9 +111,9 @@ class AlertBoard:
             slots = self._active(hour).slots
             if row is not None:
                 slots = slots[slice(*np.searchsorted(slots, np.array([row, row + 1]) * len(HAZARDS)))]
-            if hazard is not None:
-                slots = slots[slots % len(HAZARDS) == HAZARDS.index(hazard)]
-            worst = self._worst(slots, page.stop, self._watched if watched_first else None)
+            worst = self._worst(
+                _of_hazard(slots, hazard), page.stop, self._watched if watched_first else None
+            )
             return [self._record(slot) for slot in worst[page]]
 
     def messages(self, hour: int | None, page: slice) -> list[Alert]:
@@ -169,6 +169,10 @@ class AlertBoard:
             "latitude": float(site["latitude"][0]),
             "longitude": float(site["longitude"][0]),
         }
+
+
+def _of_hazard(slots: np.ndarray, hazard: str | None) -> np.ndarray:
+    return slots if hazard is None else slots[slots % len(HAZARDS) == HAZARDS.index(hazard)]
 
 
 def _parsed(message: bytes) -> Alert | None:

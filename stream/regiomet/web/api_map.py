@@ -3,8 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
+from regiomet.model.alert import HAZARDS
 from regiomet.model.estimate import POSITION_DECIMALS
 from regiomet.model.times import format_time
 from regiomet.web.api_support import Body, Query, Route, bad_request
@@ -25,9 +24,13 @@ class MapApi:
         return [
             Route("/map/positions", lambda _: self._positions()),
             Route("/map/values", self._values, ("variable",)),
-            Route("/map/alerts", lambda _: {"values": self._state.alerts.ranks(self._state.hour)}),
+            Route("/map/alerts", self._alerts, ("hazard",)),
             Route("/map/outlines", _outlines, ("west", "south", "east", "north")),
         ]
+
+    def _alerts(self, query: Query) -> dict[str, Any]:
+        hazard = query.choice("hazard", HAZARDS) if "hazard" in query else None
+        return {"values": self._state.alerts.ranks(self._state.hour, hazard)}
 
     def _write_positions(self) -> Body:
         targets = self._state.setup.targets
@@ -38,7 +41,7 @@ class MapApi:
         return self._column(query.choice("variable", self._state.variables), coverage.time, coverage.version)
 
     def _write_column(self, name: str, time: int | None, version: str) -> Body:
-        values: np.ndarray = self._state.values.column(name, time)
+        values = self._state.values.column(name, time)
         hour = None if time is None else format_time(time)
         return Body.json({"variable": name, "time": hour, "version": version, "values": values})
 

@@ -19,9 +19,6 @@ from regiomet.web.desk_gauges import DeskGauges
 from regiomet.web.desk_settings import DeskSettings
 from regiomet.web.desk_state import DeskState
 
-# How far back a starting replica reads. Only the newest values are needed, and they are by far the most.
-LOOK_BACK_S = {Stream.VALUES: 2.0 * HOUR, Stream.ALERTS: 26.0 * HOUR, Stream.HOURS: 26.0 * HOUR}
-
 _DAY_AND_MARGIN_S = 26.0 * HOUR
 _VALUES_AT_START = 500_000
 _CONTENT_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}

@@ -29,7 +29,7 @@ export const placeAlert = (alert, catalogue) =>
       "header",
       {},
       severity(alert, catalogue),
-      el("span", { class: "muted" }, `valid until ${clock(alert.valid_until)} UTC`),
+      el("span", { class: "muted" }, `as of ${clock(alert.time)}, valid until ${clock(alert.valid_until)}`),
     ),
     alert.reason,
   );

@@ -78,12 +78,14 @@ export const MISSING = "–";
 
 export const isMissing = (value) => value == null || Number.isNaN(value);
 export const isRisk = (variable) => variable.name.includes("_prob_");
+export const hazardOf = (variable) => (isRisk(variable) ? variable.name.split("_prob_")[0] : null);
 export const unit = (variable) => (isRisk(variable) ? "%" : (UNITS[variable.unit] ?? variable.unit));
 export const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const groupTitle = (group) => GROUP_TITLES[group] ?? words(group);
 export const count = (amount) => amount.toLocaleString("en");
 export const counted = (amount, noun) => `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
-export const percent = (share) => (isMissing(share) ? MISSING : `${number(100 * share, 0)}%`);
+export const percent = (share) =>
+  isMissing(share) ? MISSING : share >= 0.995 ? ">99%" : `${number(100 * share, 0)}%`;
 export const compass = (degrees) => COMPASS[Math.round(degrees / 22.5) % 16];
 export const clock = (time) => new Date(time).toISOString().slice(11, 16);
 export const moment = (time) => `${DAY.format(new Date(time)).replace(",", "")}, ${clock(time)} UTC`;

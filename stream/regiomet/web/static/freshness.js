@@ -46,8 +46,7 @@ export class Freshness {
     }
     if (!status) return ["connecting"];
     if (age > status.stale_after_s) {
-      if (status.time === null)
-        return ["stale", "No data.", "No recent values have arrived."];
+      if (status.time === null) return ["stale", "No data.", "No recent values have arrived."];
       return [
         "stale",
         "Stale data.",

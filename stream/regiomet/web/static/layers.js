@@ -1,7 +1,7 @@
 // The choice of what colours the map, its column of values and its legend.
 import { get, turns } from "./api.js";
 import { byId, choices, el, fill } from "./dom.js";
-import { groupTitle, isRisk, title, unit } from "./format.js";
+import { groupTitle, hazardOf, isRisk, title, unit, words } from "./format.js";
 import { colourScale } from "./scale.js";
 
 const QUICK = {
@@ -15,7 +15,7 @@ const MOST_EDGE_TEXTS = 6;
 
 async function column(name) {
   const { values } = await get("map/values", { variable: name });
-  return new Float32Array(values.length).map((_, row) => values[row] ?? NaN);
+  return new Float64Array(values.length).map((_, row) => values[row] ?? NaN);
 }
 
 function legend(variable, { css, names, edgeTexts }) {
@@ -33,7 +33,13 @@ function legend(variable, { css, names, edgeTexts }) {
       index === css.length - 1 && edge(css.length, "edge last"),
     ),
   );
-  const key = { target: "Target", alerted: "Alert", station: "Station", missing: "No value" };
+  const hazard = hazardOf(variable);
+  const key = {
+    target: "Target",
+    alerted: hazard ? `${words(hazard)} alert` : "Alert",
+    station: "Station",
+    missing: "No value",
+  };
   return [
     el(
       "h2",
@@ -48,6 +54,8 @@ function legend(variable, { css, names, edgeTexts }) {
       { class: "key" },
       Object.entries(key).map(([kind, text]) => el("li", { class: kind }, text)),
     ),
+    ["fog", "frost"].includes(hazard) &&
+      el("p", { class: "key" }, `A station with ${hazard} now has the last colour.`),
   ];
 }
 
@@ -79,8 +87,15 @@ export class Layers {
     fill(byId("quick-layers"), choices(this.quick, name, this.choose));
     const direction = name.replace(/_(speed_ms|ms_per_km)$/, "_dir_deg");
     const hasDirection = direction.endsWith("_dir_deg") && this.variables.has(direction);
-    const [values, directions] = await Promise.all([column(name), hasDirection ? column(direction) : null]);
-    if (isNewest()) this.#paint(this.variables.get(name), values, directions);
+    const variable = this.variables.get(name);
+    const [values, directions, alerts] = await Promise.all([
+      column(name),
+      hasDirection ? column(direction) : null,
+      get("map/alerts", { hazard: hazardOf(variable) }),
+    ]);
+    if (!isNewest()) return;
+    this.map.targets.ranks = alerts.values;
+    this.#paint(variable, values, directions);
   }
 
   #paint(variable, values, directions) {

@@ -75,13 +75,9 @@ async function start() {
   const layers = new Layers(map, catalogue.variables, chooseLayer);
   const panel = new Panel(map, catalogue, (terrain) => choosePlace({ ...chosenPlace(), terrain }));
   const alerts = new AlertList(catalogue, (target) => open({ target }));
-  const loadRanks = async () => {
-    map.targets.ranks = (await get("map/alerts")).values;
-    map.redraw();
-  };
   return [
     part(
-      ({ values }) => [values, chosenLayer()],
+      ({ values, alerts }) => [values, alerts, chosenLayer()],
       () => layers.show(chosenLayer()),
     ),
     part(
@@ -90,7 +86,7 @@ async function start() {
     ),
     part(
       ({ alerts }) => [alerts, status.time, status.stale],
-      () => Promise.all([alerts.load(status), loadRanks()]),
+      () => alerts.load(status),
     ),
     part(chosenPlace, async () => alerts.mark(chosenPlace()?.target)),
     part(

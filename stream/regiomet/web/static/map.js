@@ -17,7 +17,18 @@ import { observed } from "./observed.js";
 import { Targets } from "./targets.js";
 import { Viewport, worldX, worldY } from "./viewport.js";
 
-const COLOURS = ["sea", "land", "coast", "border", "river", "dot-edge", "text", "muted", "accent"];
+const COLOURS = [
+  "sea",
+  "land",
+  "coast",
+  "border",
+  "river",
+  "dot-edge",
+  "over-picture",
+  "text",
+  "muted",
+  "accent",
+];
 const MOST_LABELLED = 150;
 const MOST_ARROWS = 600;
 const ROOM_FOR_A_NAME = 20_000; // square pixels a target
@@ -138,12 +149,11 @@ export class MapView {
 
     this.#basemap.follow(view);
     this.#basemap.drawLand(context, view, colours);
-    if (targets.dense) targets.drawPicture(context, view);
-    this.#basemap.drawLines(
-      context,
-      view,
-      targets.dense ? { coast: colours.muted, border: colours.muted } : colours,
-    );
+    if (targets.dense) {
+      targets.drawPicture(context, view);
+      for (const name of ["coast", "border", "dot-edge"]) colours[name] = colours["over-picture"];
+    }
+    this.#basemap.drawLines(context, view, colours);
     if (chosen) drawWeights(context, view, chosen, this.weights, colours);
     drawStations(context, this.#stationMarks, colours);
     if (this.directions && dots.length <= MOST_ARROWS) drawArrows(context, dots, this.directions, colours);
@@ -168,7 +178,11 @@ export class MapView {
     for (const card of this.#canvas.parentNode.querySelectorAll(".card:not(.tip)")) {
       labels.reserve(card.offsetLeft, card.offsetTop, card.offsetWidth, card.offsetHeight);
     }
-    for (const { left, top } of dots) labels.reserve(left - 8, top - 8, 16);
+    for (const { row, left, top } of dots) {
+      labels.reserve(left - 8, top - 8, 16);
+      const from = (this.directions?.[row] * Math.PI) / 180;
+      if (from >= 0) labels.reserve(left - 17 * Math.sin(from) - 3, top + 17 * Math.cos(from) - 3, 6); // the arrow
+    }
     const valueLine = (row) =>
       isMissing(targets.values[row]) ? [] : [[quantity(this.variable, targets.values[row]), "text", 600]];
     if (chosen) {
@@ -176,8 +190,8 @@ export class MapView {
       const row = chosen.isPoint ? undefined : targets.nearest(left, top, 0.01)?.row;
       labels.reserve(left - 13, top - 13, 26);
       labelWeights(labels, chosen, this.weights);
-      if (!labels.write([...valueLine(row), [shortened(chosen.name), "accent", 600]], left, top, 18))
-        labels.write(valueLine(row), left, top, 18);
+      const write = (...name) => labels.write([...valueLine(row), ...name], left, top, 18);
+      if (targets.dense || !write([shortened(chosen.name), "accent", 600])) write();
       dots = dots.filter((dot) => dot.row !== row);
     }
     const hasRoom = (this.view.width * this.view.height) / dots.length > ROOM_FOR_A_NAME;

@@ -3,6 +3,7 @@ import { count, isMissing, number, ticks } from "./format.js";
 
 const LONGEST_LABEL = 22;
 const LINE_HEIGHT = 13;
+const LEAST_DRAWN_WEIGHT = 0.02;
 const LEAST_LABELLED_WEIGHT = 0.1;
 
 /** Writes labels beside their marks, and leaves out those that would cover something. */
@@ -102,14 +103,15 @@ export function drawStations(context, stations, colours) {
 /** A line from each station to the chosen place: thicker for more weight, dashed for a negative one. */
 export function drawWeights(context, view, place, weights, colours) {
   context.save();
-  Object.assign(context, { strokeStyle: colours.accent, globalAlpha: 0.75, lineCap: "round" });
-  for (const station of weights) {
-    context.lineWidth = 0.6 + 9 * Math.min(Math.abs(station.weight), 1);
-    context.setLineDash(station.weight < 0 ? [3, 4 + context.lineWidth] : []);
+  Object.assign(context, { globalAlpha: 0.8, lineCap: "round" });
+  for (const station of weights.filter(({ weight }) => Math.abs(weight) >= LEAST_DRAWN_WEIGHT)) {
+    const width = 0.6 + 9 * Math.min(Math.abs(station.weight), 1);
+    context.setLineDash(station.weight < 0 ? [3, 4 + width] : []);
     context.beginPath();
     context.moveTo(...view.project(station));
     context.lineTo(...view.project(place));
-    context.stroke();
+    Object.assign(context, { strokeStyle: colours.land, lineWidth: width + 1.5 }).stroke();
+    Object.assign(context, { strokeStyle: colours.accent, lineWidth: width }).stroke();
   }
   context.restore();
 }

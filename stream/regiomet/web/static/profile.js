@@ -59,7 +59,7 @@ export function profiles({ profile, aloft }) {
     el(
       "p",
       { class: "muted" },
-      `Height in metres. The stations were interpolated at the dotted line, ${aloft.height_m} m up.`,
+      `Height in metres. The dotted line is the reference height, ${aloft.height_m} m.`,
     ),
     table("ruled", ["Height", ...drawn.map(({ unit }) => unit)], rows.reverse()),
   ];

@@ -59,6 +59,7 @@ export function colourScale(variable, values) {
   return {
     colours,
     names,
+    highestWins: isRisk(variable),
     css: colours.map((colour) => `rgb(${colour})`),
     edgeTexts: edges.map((edge) => tickText(isRisk(variable) ? Math.round(100 * edge) : edge)),
     step: (value) =>

@@ -2,6 +2,7 @@
 import { worldX, worldY } from "./viewport.js";
 
 const MOST_DOTS = 2500;
+const MANY_DOTS = 300;
 const MARGIN = 12;
 const CELL = 16; // pixels; the cells that hold a target tell how much room each has
 
@@ -17,7 +18,7 @@ function closeGaps(cells, width, longest) {
 }
 
 export class Targets {
-  values = new Float32Array();
+  values = new Float64Array();
   steps = new Uint8Array();
   ranks = []; // of the worst active alert; 0 for none
   #picture = document.createElement("canvas");
@@ -56,7 +57,7 @@ export class Targets {
     this.shown = shown;
     this.spacing = CELL * Math.sqrt(taken.reduce((sum, cell) => sum + cell, 0) / Math.max(shown, 1));
     this.dense = shown > MOST_DOTS;
-    this.radius = Math.min(shown > 300 || view.width < 500 ? 5 : 7, Math.max(3, 0.45 * this.spacing));
+    this.radius = Math.min(shown > MANY_DOTS || view.width < 500 ? 5 : 7, Math.max(3, 0.45 * this.spacing));
   }
 
   /** The targets in view as { row, left, top }, the highest value last. */
@@ -88,23 +89,24 @@ export class Targets {
       context.fill();
       context.lineWidth = 1;
       context.strokeStyle = colours["dot-edge"];
-      context.stroke();
+      if (!this.steps[row] || dots.length <= MANY_DOTS) context.stroke();
       if (!this.ranks[row]) continue;
       context.beginPath();
       context.arc(left, top, this.radius * 1.45, 0, 2 * Math.PI);
       context.lineWidth = this.radius / 5;
-      context.strokeStyle = colours.text;
+      context.strokeStyle = dots.length <= MANY_DOTS ? colours.text : colours.coast;
       context.stroke();
     }
   }
 
-  /** Where targets overlap the highest value shows, so that no risk hides behind a neighbour. */
+  /** Where targets overlap the highest risk shows, so that none hides behind a neighbour. */
   drawPicture(context, view) {
     const pixel = Math.max(1, Math.floor(this.spacing / 3));
     const size = Math.ceil((1.3 * this.spacing) / pixel);
     const [width, height] = [Math.ceil(view.width / pixel), Math.ceil(view.height / pixel)];
-    const highest = new Uint8Array(width * height);
+    const levels = new Uint8Array(width * height);
     const { rows, lefts, tops, steps } = this;
+    const beaten = this.scale?.highestWins ? Infinity : 2; // other values cover only a missing one
     for (let at = 0; at < this.shown; at++) {
       const level = (steps[rows[at]] ?? 0) + 1;
       const left = Math.round(lefts[at] / pixel - size / 2);
@@ -112,11 +114,11 @@ export class Targets {
       const right = Math.min(left + size, width);
       for (let y = Math.max(top, 0); y < Math.min(top + size, height); y++) {
         for (let cell = y * width + Math.max(left, 0); cell < y * width + right; cell++) {
-          if (highest[cell] < level) highest[cell] = level;
+          if (levels[cell] < Math.min(level, beaten)) levels[cell] = level;
         }
       }
     }
-    closeGaps(highest, width, 2 * size);
+    closeGaps(levels, width, 2 * size);
     const [empty, noValue] = [
       [0, 0, 0, 0],
       [128, 128, 128, 50],
@@ -125,7 +127,7 @@ export class Targets {
     const palette = new Uint32Array(Uint8Array.from(colours.flat()).buffer);
     const image = new ImageData(width, height);
     const pixels = new Uint32Array(image.data.buffer);
-    for (let cell = 0; cell < pixels.length; cell++) pixels[cell] = palette[highest[cell]];
+    for (let cell = 0; cell < pixels.length; cell++) pixels[cell] = palette[levels[cell]];
     Object.assign(this.#picture, { width, height }).getContext("2d").putImageData(image, 0, 0);
     context.drawImage(this.#picture, 0, 0, width * pixel, height * pixel);
   }

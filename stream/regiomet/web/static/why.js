@@ -64,7 +64,7 @@ function surfaceEffect({ value, direct, aloft }) {
     "section",
     {},
     el("h3", {}, "What the surface changed"),
-    el("p", {}, `${summary} direct interpolation between the stations, which ignores the terrain.`),
+    el("p", {}, `${summary} direct interpolation between the stations, which goes by distance alone.`),
     table("ruled effect", ["", `At ${aloft.height_m} m`, "Direct", "Here", "Change"], rows),
   );
 }
