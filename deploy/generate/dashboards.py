@@ -96,8 +96,10 @@ def service_dashboard() -> dict[str, Any]:
         ),
     ]
     hours = [
-        _counted("Hours closed", "`deadline` means that stations were missing.", "hours_closed", "cause"),
-        chart("Open hours", "Hours that wait for reports.", "none", {"open": "max(regiomet_open_hours)"}),
+        _counted("Hours closed", "`deadline` means that stations were missing.", "hour_closings", "cause"),
+        chart(
+            "Open hours", "Hours that wait for reports.", "none", {"open": "max(regiomet_open_hour_windows)"}
+        ),
         _counted("Quality failures", "Observed values that were set aside.", "quality_failures", "check"),
     ]
     work = [

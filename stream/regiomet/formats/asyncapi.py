@@ -69,8 +69,8 @@ def _messages() -> dict[str, Any]:
         messages[name]["bindings"] = {"kafka": {"key": key, **_KAFKA_BINDING}}
     received = {
         "type": "string",
-        "format": "date-time",
-        "description": "Fixes the month of a report that gives only its day. Default: the record's timestamp",
+        "description": "ISO 8601, or seconds or milliseconds since 1970. Fixes the month of a report that "
+        "gives only its day. Default: the record's timestamp",
     }
     messages["report"] = {
         "title": "Report",

@@ -100,7 +100,7 @@ def rejected_schema() -> Schema:
             "schema": _version(REJECTED_SCHEMA),
             "reason": _text("What is wrong with it", minLength=1),
             "origin": _text("Where it came from: `topic[partition]@offset`, then the place in that record"),
-            "time": _time("When it reached the input topic"),
+            "time": _time("When it was rejected"),
             **originals,
         },
         optional=originals,

@@ -24,7 +24,7 @@ groups:
         annotations:
           summary: "Replicas that cannot reach Kafka: {{ $value }}"
 
-      # The slowest shard counts. A restarted replica has no gauge until it publishes, so fall back
+      # The slowest shard counts. A replica that holds no shard has no gauge, so fall back
       # on what was last seen, and if nothing ever was, on the start of the oldest replica.
       - alert: RegiometOutputStale
         expr: |-

@@ -1,0 +1,23 @@
+"""Fills numba's cache while the image is built, so that a container starts without compiling."""
+
+from regiomet.feeds.simulated import SimulatedNetwork
+from regiomet.formats.messages import warm_up_decoders
+from regiomet.model.settings import METHODS, AnalysisSettings, ClosingSettings
+from regiomet.model.variables import FIELD_GROUPS
+from regiomet.stages.contract import Incoming, OutgoingBlock
+from regiomet.stages.pipeline import Pipeline
+from regiomet.stages.setup import load_setup, warm_up
+from regiomet.web.desk import Desk
+from regiomet.web.desk_settings import DeskSettings
+
+warm_up_decoders()
+for method in METHODS:
+    warm_up(load_setup(AnalysisSettings(method=method, fields=FIELD_GROUPS)))
+
+# The desk has kernels of its own, for reading the values.
+setup = load_setup(AnalysisSettings())
+pipeline, desk = Pipeline(setup, ClosingSettings()), Desk(setup, DeskSettings())
+for bulletin, hour in SimulatedNetwork().messages(hours=3):
+    for output in pipeline.step([Incoming(bulletin, hour)], hour):
+        if isinstance(output, OutgoingBlock):
+            desk.take(output.stream, [record.value for record in output.records()])
