@@ -17,18 +17,22 @@ _OGIMET_PAGE = r"(?:19|20)[0-9]{10} {1,9}(?=[A-Z])"
 OGIMET_STAMP = rf"{_OGIMET_CSV}|{_OGIMET_PAGE}"
 
 _CODES = "AAXX|BBXX|OOXX|ZZYY|(?:TT|UU|PP|QQ|II|XX|EE)(?:AA|BB|CC|DD)|CLIMAT"
+NOISE = "noise"  # in place of a code: the rest of the text has more marks than any reports could have
+_LEAST_SPACING, _FREE_MARKS = 8, 1_000  # "06260 NIL=" has ten characters to its mark
 _AERODROME = r"[A-Z][A-Z0-9]{3} [0-9]{6}Z"
 
 _MARKS = (
     rf"(?P<stop>=+)|(?P<synop>AAXX\s{{0,99}}(?P<date>[0-9/][^\s=\x03]{{0,19}}))"
     rf"|(?P<heading>{HEADING})|(?P<code>(?:{_CODES})(?![A-Z]))"
-    rf"|(?P<aviation>(?:METAR|SPECI|TAF)\b(?: (?:COR|AMD))?(?: {_AERODROME})?|{_AERODROME})"
+    rf"|(?P<aviation>(?:METAR|SPECI|TAF)\b(?: (?:COR|AMD))?(?:\s{{1,5}}{_AERODROME})?|{_AERODROME})"
     r"|(?P<envelope>(?:\x01|ZCZC)\s{0,9}(?:[0-9]{3,5}(?=[ \r]{0,9}(?:\n|[A-Z]{4})))?|\x03|NNNN\b)"
     rf"|\n {{0,9}}(?:(?P<stamp>{OGIMET_STAMP})|(?P<comment>#[^\n]*))|(?P<tag></?[A-Z!][^<>]{{0,500}}>)"
 )
 # `re` skips to a leading set of characters far faster than it tries a pattern everywhere. So match the
 # first character of a mark, if it is not inside a word, then look back and read the mark from there.
-_find_mark = re.compile(rf"[=\x01\x03<\nA-Z](?<![A-Z]{{2}})(?<=(?={_MARKS}).)", re.DOTALL).search
+_find_mark = re.compile(
+    rf"[=\x01\x03<\nA-Z](?<![A-Z]{{2}}|.\n(?=[\r\n]))(?<=(?={_MARKS}).)", re.DOTALL
+).search
 _BLANKS = bytes.maketrans(b'\x00\x02\x1a\x1e\x7f\xa0"', b" " * 7)
 _UTF8_BLANKS = (b"\xef\xbb\xbf", b"\xc2\xa0")  # the mark of a file that was appended; a no-break space
 _has_content = re.compile(r"[^\s,;]").search
@@ -44,6 +48,8 @@ class Context(NamedTuple):
 
     def restore(self, report: bytes) -> bytes:
         """The report as a text that stands alone."""
+        if self.code == NOISE:
+            return report
         heading = f"{self.heading}\n" if self.heading else ""
         opening = f"{self.code} {self.date_group} ".replace("  ", " ").lstrip()
         return f"{heading}{self.stamp}{opening}".encode("latin-1") + report.strip() + b"="
@@ -68,10 +74,13 @@ def as_text(data: bytes) -> str:
 def find_reports(data: bytes, runs: bool = False) -> Iterator[Report]:
     """Every stretch of text between two marks, whatever it holds. Taking tidy runs whole is much faster."""
     text = f"\n{as_text(data)}\x03"
-    context, start, at = Context(), 0, 0
+    context, start, at, marks = Context(), 0, 0, 0
     first = aviation = began_tidy = False
     while mark := _find_mark(text, at):
-        end, kind = mark.start(), str(mark.lastgroup)
+        end, kind, marks = mark.start(), str(mark.lastgroup), marks + 1
+        if marks > _FREE_MARKS + end // _LEAST_SPACING:
+            yield Report(Context(code=NOISE), "", start - 1, len(data))
+            return
         if end > start and (content := _has_content(text, start, end)):
             start = content.start()
             if aviation:

@@ -44,6 +44,10 @@ class Source:
     stream: "Reader"
     modified: float
 
+    def in_memory(self) -> "Source":
+        data = b"".join(iter(lambda: self.stream.read(MIB), b""))
+        return Source(self.name, Reader(io.BytesIO(data).read), self.modified)
+
 
 @dataclass
 class Budget:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from regiomet.formats.limits import REJECTIONS
+from regiomet.formats.limits import HOPELESS_REJECTIONS, REJECTIONS, LimitError
 from regiomet.model.observation import Decoded, Observation, Observations, Rejection
 from regiomet.model.sounding import Sounding
 
@@ -44,7 +44,11 @@ class Findings:
             self._add_rejection(rejection)
 
     def reject(self, reason: str, original: bytes, offset: int) -> None:
+        """Raises LimitError when there is no point in going on."""
         self._add_rejection(Rejection(reason, original, self._place(offset)))
+        if self._surplus_count > HOPELESS_REJECTIONS - REJECTIONS + 1:
+            first = self._rejections[0].reason
+            raise LimitError(f"refused whole after {HOPELESS_REJECTIONS:,} refusals; the first: {first}")
 
     def decoded(self) -> Decoded:
         self._close_reports()

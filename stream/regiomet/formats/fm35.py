@@ -50,8 +50,12 @@ def _standard_levels(groups: list[str], last_wind: str) -> list[Level]:
         raise ReportError("part A does not start with the surface group 99PPP")
     surface = _pressure_hpa(groups[0])
     levels = [Level(surface, nan, *_temperatures(groups[1]))]
-    coming, at, steps = [*_STANDARD_LEVELS, "88"], 0, (3, 2)
-    while (following := _find_level(groups, at, steps, coming)) is not None:
+    buried = [indicator for indicator, level in _STANDARD_LEVELS.items() if level[0] > surface]
+    coming, at, latest, steps = [*_STANDARD_LEVELS, "88"], 0, 0, (3, 2)
+    while (following := _find_level(groups, at, steps, coming, buried)) is not None:
+        if following - at < steps[0] and latest == at:
+            # A group is lost, and what passed for the temperature may be the wind.
+            levels[-1] = levels[-1]._replace(temperature_c=nan, dewpoint_c=nan)
         at, indicator = following, groups[following][:2]
         if indicator == "88":
             if groups[at] == "88999":  # no tropopause
@@ -62,17 +66,22 @@ def _standard_levels(groups: list[str], last_wind: str) -> list[Level]:
             pressure, height = _STANDARD_LEVELS[indicator][0], _height_m(groups[at])
         if not pressure >= surface:  # levels under the ground are extrapolated
             levels.append(Level(pressure, height, *_temperatures(groups[at + 1])))
+            latest = at
         has_wind = indicator == "88" or pressure >= _LAST_WIND_HPA.get(last_wind, 2000)
         steps = (3, 2) if has_wind else (2, 3)
     return levels
 
 
-def _find_level(groups: list[str], at: int, steps: tuple[int, int], coming: list[str]) -> int | None:
+def _find_level(
+    groups: list[str], at: int, steps: tuple[int, int], coming: list[str], buried: list[str]
+) -> int | None:
     """The next level is looked for where the code puts it, then a group off, then past a lost level."""
-    for places, indicators in ((steps, coming[:1]), (steps[:1], coming), ((2 * steps[0],), coming[1:2])):
-        for place in (at + step for step in places):
-            if place < len(groups) and len(groups[place]) == 5 and groups[place][:2] in indicators:
-                return place
+    due = coming[: 1 + sum(indicator in buried for indicator in coming)]  # buried levels may be left out
+    usual, other = steps
+    for step, indicators in ((usual, due), (other, coming[:1]), (usual, coming), (2 * usual, coming[1:2])):
+        place = at + step
+        if place < len(groups) and len(groups[place]) == 5 and groups[place][:2] in indicators:
+            return place
     return None
 
 

@@ -4,7 +4,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 
-from regiomet.formats.bulletins import HEADING, OGIMET_STAMP, as_text, find_reports
+from regiomet.formats.bulletins import HEADING, NOISE, OGIMET_STAMP, as_text, find_reports
 
 _BUFR_START = re.compile(rb"BUFR...[\x00-\x04]", re.DOTALL)  # then the length and the edition
 _BUFR_END = b"7777"
@@ -67,7 +67,7 @@ def find_cut(data: bytes) -> tuple[int, bytes]:
     # Without any heading, all that governs a report stands after the last AAXX.
     start = 0 if b"AAXX" not in data[tail:-1000] or _HEADING.search(data) else data.index(b"AAXX", tail)
     reports = deque(find_reports(data[start:]), maxlen=2)
-    if len(reports) < 2:
+    if len(reports) < 2 or reports[1].context.code == NOISE:
         return data.rfind(b"\n") + 1, b""
     # The last report may be cut short, or its marks may be, so cut after the one before it.
     return start + reports[0].end, reports[0].context.restore(b"") if any(reports[0].context) else b""

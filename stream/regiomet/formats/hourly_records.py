@@ -76,7 +76,7 @@ class HourlyRecords:
             hour = outcome.time if isinstance(outcome, Synop | Sounding) else hour
             by_hour[hour].append(report)
         hours = by_hour.keys() - {_UNDATED}
-        if len(hours) <= 1:
+        if len(hours) <= 1 and len(data) <= _LARGEST_RECORD:
             self._keep(min(hours, default=_UNDATED), data, received)
             return
         for hour, reports in by_hour.items():

@@ -28,7 +28,8 @@ _VISIBILITY_M = np.append(VISIBILITY_M, np.nan)
 _SKY_OBSCURED = 9
 _STATION_IDS = np.array([f"06{number:03}" for number in range(1000)], object)
 _DATE_NAME = re.compile(rb'YYYYMMDD[ "]*(?:[,;\t]|\r?$)', re.IGNORECASE | re.MULTILINE)
-_STATION_NAME = re.compile(rb'\bSTN[ "]*([,;\t])', re.IGNORECASE)
+_STATION_NAME = re.compile(rb'\bSTN[ "]*(?:[,;\t]|\r?$)', re.IGNORECASE | re.MULTILINE)
+_DELIMITER = re.compile(rb"[,;\t]")
 _ALL_DATES = (0, 99_999_999)
 
 
@@ -61,7 +62,7 @@ def decode_knmi(data: bytes, found: Findings, period: tuple[int, int] | None = N
 def _decode_table(header: bytes, body: bytes, offset: int, dates: tuple[int, int], found: Findings) -> None:
     from regiomet.formats.knmi_rows import BLANK, SOUND, WRONG_LENGTH, scan_rows  # numba is slow to import
 
-    delimiter = next(_STATION_NAME.finditer(header))[1]
+    delimiter = next(_DELIMITER.finditer(header))[0]
     names = [name.strip(b' "#\r\n').decode("latin-1").upper() for name in header.split(delimiter)]
     names = ["HH" if name == "H" else name for name in names]
     while not names[-1]:

@@ -15,6 +15,7 @@ HEADER_BYTES = 2_000
 
 REPORT_CHARACTERS = 10_000  # one FM-12 or FM-35 report
 REJECTIONS = 1_000  # named one by one in a record or piece; the rest are refused together
+HOPELESS_REJECTIONS = 20_000  # in one piece, which is then refused whole
 
 
 class LimitError(Exception):

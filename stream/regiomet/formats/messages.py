@@ -29,12 +29,13 @@ def decode_message(data: bytes, received: float) -> Decoded:
 
 def decode_record(data: bytes, received: float) -> Decoded:
     """As decode_message, but raises LimitError past a limit."""
-    pieces: list[Piece | Rejection] = []  # all first, so that a record past a limit costs no decoding
-    for source in open_record(data, received):
-        if isinstance(source, Rejection):
-            pieces.append(source)
-        else:
-            pieces += cut_pieces(source.stream, source.name, received)
+    # Unpack everything first, so that a record past a limit costs no decoding.
+    sources = [s if isinstance(s, Rejection) else s.in_memory() for s in open_record(data, received)]
+    pieces: list[Piece | Rejection] = []
+    for source in sources:
+        pieces += (
+            [source] if isinstance(source, Rejection) else cut_pieces(source.stream, source.name, received)
+        )
     decoded = decode_piece(pieces[0]) if len(pieces) == 1 else combine(map(decode_piece, pieces))
     if not (len(decoded.observations) or decoded.soundings or decoded.skipped):
         if not decoded.rejections:
@@ -55,13 +56,17 @@ def decode_piece(piece: Piece | Rejection, period: tuple[int, int] | None = None
     if isinstance(piece, Rejection):
         return Decoded(rejections=[piece])
     found = Findings(piece.data, piece.name, piece.first_line)
-    match piece.format:
-        case Format.TRAFFIC:
-            decode_traffic(piece.data, piece.received, found)
-        case Format.KNMI:
-            decode_knmi(piece.data, found, period)
-        case Format.JSON:
-            decode_json(piece.data, found)
-        case Format.IGRA:
-            decode_igra(piece.data, found)
+    try:
+        match piece.format:
+            case Format.TRAFFIC:
+                decode_traffic(piece.data, piece.received, found)
+            case Format.KNMI:
+                decode_knmi(piece.data, found, period)
+            case Format.JSON:
+                decode_json(piece.data, found)
+            case Format.IGRA:
+                decode_igra(piece.data, found)
+    except LimitError as error:
+        found = Findings(piece.data, piece.name, piece.first_line)
+        found.reject(str(error), piece.data, 0)
     return found.decoded()

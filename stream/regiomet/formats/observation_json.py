@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
@@ -138,9 +137,8 @@ def _observation(record: dict[str, Any]) -> Observation:
         if given is not None and name in OBSERVED and (value := _value(OBSERVED[name], given)) is not None:
             values[name] = value
     if MEASURED.keys().isdisjoint(record):
-        names = [name[:40].lower() for name in list(record)[:8]]
-        close = [match for name in names for match in get_close_matches(name, MEASURED, 1)]
-        example = close[0] if close else "temperature_c"
+        starts = {name[:4].lower() for name in record}
+        example = next((name for name in MEASURED if name[:4] in starts), "temperature_c")
         raise ReportError(f"{station}: the record has no known measurement, such as {example!r}")
     alias = _station_id(record["alias"], "alias") if record.get("alias") else ""
     return Observation(station, time, values, alias)

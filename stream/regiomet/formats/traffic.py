@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from regiomet.formats import fm12, fm35
-from regiomet.formats.bulletins import Context, Report, find_reports
+from regiomet.formats.bulletins import NOISE, Context, Report, find_reports
 from regiomet.formats.code_tables import ReportError
 from regiomet.formats.dating import calendar_time, latest_time
 from regiomet.formats.findings import Findings
@@ -39,7 +39,7 @@ _is_nil = re.compile(r"(?:[0-9/]{5}\s*+){0,3}NIL\b").match
 _is_length = re.compile(r"(?:[0-9]{3}|0[0-9]{7}0[01])\s*+").fullmatch  # or sequence number, before a bulletin
 _is_metar = re.compile(r"METAR|SPECI|[A-Z][A-Z0-9]{3} [0-9]{6}Z(?! [0-9]{4}/)").match
 _is_forecast = re.compile(r"TAF\b|[A-Z][A-Z0-9]{3} [0-9]{6}Z").match
-_is_prose = re.compile(r"[^0-9]{3}").match
+_is_prose = re.compile(r"[^0-9]{3}|[^0-9]{1,2}$").match
 _has_groups = re.compile(r"(?:[0-9/]{5}\s++){2}[0-9/]{5}").search
 
 
@@ -125,6 +125,8 @@ def _read_synop(report: Report, received: float) -> Outcome:
 
 
 def _read_other(context: Context, text: str, received: float) -> Outcome:
+    if context.code == NOISE:
+        raise ReportError("from here on the text has too many separators to be reports")
     if context.code in _SKIPPED_CODES and not _is_length(text):
         return _SKIPPED_CODES[context.code]
     if _is_nil(text):

@@ -1,0 +1,127 @@
+"""Input at ten times the usual size, and past the limits: CPU time and peak memory.
+
+Below the limits, ten times the input should take about ten times as long, and from a file no more memory.
+Past them, the refusal should cost less than decoding a record of the largest size. The data is simulated.
+"""
+
+import gzip
+import io
+import json
+import tempfile
+import time
+import tracemalloc
+import zipfile
+from datetime import date, timedelta
+from pathlib import Path
+
+from regiomet.formats.files import read_files, read_in_time_order
+from regiomet.formats.limits import MIB, RECORD_BYTES
+from regiomet.formats.messages import decode_message, warm_up_decoders
+
+RECEIVED = 1_718_841_600.0
+USUAL_BYTES = MIB  # Kafka's default largest record, and about one synoptic hour of the whole world
+GROUPS = "42970 02705 10120 20080 39886 40025 52005 333 55305 20900 91112"
+
+
+def knmi_row(number):
+    day = date(1901, 1, 1) + timedelta(number // 24 % 3650)
+    return f"{260 + number // 87_600},{day:%Y%m%d},{number % 24 + 1},  230,   20,  -21,  -25,10058,    7\n"
+
+
+FORMS = {
+    "FM-12": ("AAXX 15121\n", lambda n: f"{n % 100_000:05} {GROUPS}=\n"),
+    "FM-12, damaged": ("AAXX 15121\n", lambda n: f"{n % 100_000:05} {GROUPS} 9?=\n"),
+    "FM-12 without =": ("", lambda n: "AAXX 15121\n" * (n % 500 == 0) + f"{n % 100_000:05} {GROUPS}\n"),
+    "Ogimet CSV": ("", lambda n: f"06260,2022,07,15,12,00,AAXX 15121 {n % 100_000:05} {GROUPS}==\n"),
+    "JSON Lines": (
+        "",
+        lambda n: json.dumps({"station": str(n), "time": "2024-06-15T12Z", "gust_ms": 1}) + "\n",
+    ),
+    "KNMI": ("STN,YYYYMMDD,HH,DD,FH,T,TD,P,N\n", knmi_row),
+}
+
+
+def text(form, size):
+    header, line = FORMS[form]
+    return (header + "".join(map(line, range(size // len(line(99_999)))))).encode()
+
+
+def cost(work, *args):
+    """CPU seconds, and in a second run the peak of allocated memory in MiB."""
+    start = time.process_time()
+    work(*args)
+    seconds = time.process_time() - start
+    tracemalloc.start()
+    work(*args)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak / MIB
+
+
+def as_record(data):
+    decoded = decode_message(data, RECEIVED)
+    assert len(decoded.observations) and not decoded.rejections
+
+
+def as_file(path, read=read_files):
+    assert sum(len(decoded.observations) for decoded in read([path], received=RECEIVED))
+
+
+def refused(data):
+    decoded = decode_message(data, RECEIVED)
+    assert decoded.rejections and not len(decoded.observations)
+
+
+def refused_file(path):
+    assert any("unpacks" in rejection.reason for part in read_files([path]) for rejection in part.rejections)
+
+
+def below_the_limits(path):
+    print(f"{'ten times the size':34}{'time':>8}{'memory':>8}{'peak MiB':>10}")
+
+    def show(label, usual, large):
+        print(f"{label:34}{large[0] / usual[0]:7.1f}x{large[1] / usual[1]:7.1f}x{large[1]:10.0f}")
+
+    def file_cost(data, *read):
+        path.write_bytes(data)
+        return cost(as_file, path, *read)
+
+    for form in FORMS:
+        sizes = [text(form, times * USUAL_BYTES) for times in (1, 10)]
+        show(f"{form}, record", *(cost(as_record, data) for data in sizes))
+        show(f"{form}, file", *map(file_cost, sizes))
+    show("KNMI, file in time order", *(file_cost(text("KNMI", n * MIB), read_in_time_order) for n in (5, 50)))
+
+
+def past_the_limits(path):
+    bomb = gzip.compress(bytes(16 * MIB)) * 64  # a gibibyte
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as file:
+        file.writestr("zeros", bytes(128 * MIB))
+    records = {
+        "record of 64 MiB": bytes(64 * MIB),
+        "record, gzip of 1 GiB": bomb,
+        "record, zip of 128 MiB": archive.getvalue(),
+        "record, nested four deep": gzip.compress(gzip.compress(gzip.compress(bomb))),
+        "record, one line of 16 MiB": b"1" * RECORD_BYTES,
+        "record, 16 MiB of separators": b"AAXX 15121 " + b"1=" * (RECORD_BYTES // 2 - 9),
+        "record, 16 MiB of empty objects": b"{}" * (RECORD_BYTES // 2),
+    }
+    largest, _ = cost(as_record, text("Ogimet CSV", RECORD_BYTES))
+    print(f"\n{'refusal':34}{'time beside the largest record':>31}{'peak MiB':>10}")
+    costs = {label: cost(refused, data) for label, data in records.items()}
+    path.write_bytes(bomb)
+    costs["file, gzip of 1 GiB"] = cost(refused_file, path)
+    for label, (seconds, peak) in costs.items():
+        print(f"{label:34}{seconds / largest:30.2f}x{peak:10.0f}")
+
+
+def main():
+    warm_up_decoders()
+    with tempfile.TemporaryDirectory() as folder:
+        below_the_limits(Path(folder) / "input")
+        past_the_limits(Path(folder) / "input")
+
+
+if __name__ == "__main__":
+    main()
