@@ -13,11 +13,12 @@ from regiomet_kernels.formula import Real, formula
 from regiomet_kernels.stability import heat_shape, momentum_shape
 
 COOLING_HOURS = 12  # `cooling` is how far the screen temperature lies below its highest of these hours
-STABLE_SHARE = 0.7  # of the theory's inversion, and of the shear that it adds in stable air
-COOLING_SHARE = 0.52  # of the cooling, that stands as an inversion in a calm
-INVERSION_DEPTH = 47.0  # m
-STIRRING_WIND = 1.9  # m/s at 10 m, which halves that inversion
-SHEAR_PER_KELVIN = 0.57  # m/s across that inversion
+STABLE_SHARE = 0.5  # of the theory's inversion
+STABLE_SHEAR_SHARE = 0.62  # of the shear that the theory adds in stable air
+COOLING_SHARE = 0.57  # of the cooling, that stands as an inversion in a calm
+INVERSION_DEPTH = 49.0  # m
+STIRRING_WIND = 2.36  # m/s at 10 m, which halves that inversion
+SHEAR_PER_KELVIN = 0.52  # m/s across that inversion
 HUMIDITY_SHARE = 0.5  # of the theory's gradient in unstable air
 DECOUPLED = 0.02  # 1/L at which the humidity aloft no longer follows the surface flux
 
@@ -38,7 +39,7 @@ def deep_wind(height: Real, z0: Real, inverse_length: Real, wind_10m: Real, cool
         return wind_10m * ratio
     stable_excess = at_least(ratio - log(height / z0) / log(10.0 / z0), 0.0)
     sliding = SHEAR_PER_KELVIN * remembered_inversion(10.0, height, wind_10m, cooling)
-    return wind_10m * (ratio - (1.0 - STABLE_SHARE) * stable_excess) + sliding
+    return wind_10m * (ratio - (1.0 - STABLE_SHEAR_SHARE) * stable_excess) + sliding
 
 
 @formula
