@@ -17,7 +17,7 @@ from regiomet_kernels.sun import sun_sine, unit_vectors
 # January to December near 50° N: Gold's L (section 3), and what the air cools after midnight (section 8).
 HEAT = 41_868.0 * np.array([40, 70, 100, 140, 175, 180, 165, 150, 115, 80, 40, 30])  # cal/cm² to J/m²
 WINTER_CORRECTION = np.array([1.2, 1.2, 0, 0, 0, 0, 0, 0, 0, 0, 0.6, 0.8])  # K
-LATITUDES = (45.0, 55.0)  # where those amounts are taken to hold
+TABLE_LATITUDE = 50.0
 
 YEAR = 365.2425 * 86_400
 HEATING_ENDS = 15 * 3600  # s after solar midnight
@@ -52,21 +52,20 @@ def heat_and_correction(
 ) -> tuple[np.ndarray, np.ndarray]:
     """L in J/m², and the K to take off the result, for ascents made at `launch` for the day from `midnight`.
 
-    For a midnight ascent within LATITUDES these are the paper's values. The rest extends it: seasons are
+    For a midnight ascent at 50° N these are the paper's values. The rest extends it: seasons are
     half a year later in the south; elsewhere L follows the sunshine, of which Gold's table gives the air
     16 to 20 % in every month; a later ascent has had some of the cooling, or of the heating, already.
     """
     times = midnight[:, None] + SUN_SAMPLES
-    nearest_tabled = np.copysign(np.clip(np.abs(latitude_deg), *LATITUDES), latitude_deg)
     sun, tabled_sun = (
         np.maximum(sun_sine(unit_vectors(latitude, longitude_deg)[:, :, None], times), 0)
-        for latitude in (latitude_deg, nearest_tabled)
+        for latitude in (latitude_deg, np.copysign(TABLE_LATITUDE, latitude_deg))
     )
     to_come = times > launch[:, None]
     heating_share = (sun * to_come).sum(axis=1) / tabled_sun.sum(axis=1)
     dark = (sun == 0)[:, 1:]  # the paper's midnight is 00:20 solar time
     cooling_share = (dark & to_come[:, 1:]).sum(axis=1) / np.maximum(dark.sum(axis=1), 1)
-    wintry = np.minimum(np.abs(latitude_deg) / LATITUDES[0], 1)
+    wintry = np.minimum(np.abs(latitude_deg) / TABLE_LATITUDE, 1)
 
     month = 12 * (midnight + 43_200) / YEAR + np.where(latitude_deg < 0, 6, 0)
     heat, correction = (

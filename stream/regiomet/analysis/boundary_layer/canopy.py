@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from regiomet.analysis.boundary_layer import Columns, Spread
-from regiomet.model.site import NUMBER_COLUMNS, Sites
+from regiomet.model.site import Sites
 from regiomet.model.variables import Flag
 from regiomet_kernels import canopy
 from regiomet_kernels.constants import RHO_CP, RHO_LAMBDA
@@ -27,7 +27,7 @@ MOST_WARMING_K, MOST_MOISTENING = 5.0, 0.002  # either way; calm nights give pro
 
 def with_canopy_roughness(targets: Sites) -> Sites:
     given = targets.given("z0_m")
-    z0 = np.minimum(canopy.roughness_monteith(targets["canopy_height_m"]), NUMBER_COLUMNS["z0_m"].maximum)
+    z0 = canopy.roughness_monteith(targets["canopy_height_m"])
     return targets.with_numbers(z0_m=np.where(np.isnan(given), z0[:, None], given))
 
 

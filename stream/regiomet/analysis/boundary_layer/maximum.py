@@ -21,9 +21,10 @@ from regiomet_kernels.solar_day import mean_of_day_so_far, solar_hours
 if TYPE_CHECKING:
     from regiomet.model.snapshot import Snapshot
 
-HEATING_HOURS = (6, 15)  # solar time
+HEATING_HOURS = (7, 15)  # solar time; each report ends an hour
 MOST_CLOUD = 3 / 8
 MOST_WIND_MS = 5.0
+MOST_LATITUDE_DIFFERENCE = 5.0
 SNOWY_SHARE = 0.25  # of the stations around; many do not measure snow
 SNOW_ALBEDO = 0.5
 ROUNDING = 1e-4  # interpolation must not lift a value that is on a limit over it
@@ -71,8 +72,7 @@ def at_targets(
     maximum = np.full(len(targets), np.nan)
     if snapshot.soundings:
         maximum = _maximum(snapshot, targets, spread)
-    if "water" in values:
-        maximum[values["water"]] = np.nan
+    maximum[values["water"]] = np.nan
     known = ~np.isnan(maximum)
     if not known.any():
         return {"max_temperature_today_c": maximum}, {}
@@ -81,7 +81,7 @@ def at_targets(
         Flag.MAXIMUM_CLOUDY: spread(fields["heating_cloud_fraction"]) > MOST_CLOUD + ROUNDING,
         Flag.MAXIMUM_WINDY: spread(fields["heating_wind_ms"]) > MOST_WIND_MS + ROUNDING,
         Flag.MAXIMUM_SNOW: (spread(fields["snow_lying"]) > SNOWY_SHARE) | (targets["albedo"] > SNOW_ALBEDO),
-        Flag.MAXIMUM_LATITUDE: (latitude < gold.LATITUDES[0]) | (latitude > gold.LATITUDES[1]),
+        Flag.MAXIMUM_LATITUDE: np.abs(latitude - gold.TABLE_LATITUDE) > MOST_LATITUDE_DIFFERENCE,
     }
     return {"max_temperature_today_c": maximum}, {flag: known & where for flag, where in doubts.items()}
 

@@ -57,9 +57,7 @@ def at_targets(
     snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread
 ) -> tuple[Columns, dict[Flag, np.ndarray]]:
     heat = values["sensible_heat_wm2"]
-    heated = heat > 0
-    if "water" in values:
-        heated &= ~values["water"]
+    heated = (heat > 0) & ~values["water"]
     flags = {}
     grown: np.ndarray | float = np.nan
     if heated.any():
