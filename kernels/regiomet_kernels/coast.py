@@ -80,7 +80,7 @@ def distance_to_sea_km(
                 bounds[band - first_band] = _haversine_to_rows(row, top, bottom) + across
         best = cap
         while True:
-            nearest = np.argmin(bounds)
+            nearest = int(np.argmin(bounds))
             if bounds[nearest] >= best:
                 break
             bounds[nearest] = math.inf

@@ -25,6 +25,7 @@ COAST_CAP_KM = 200.0
 _BANDS = ROWS // BAND_ROWS
 _REACH_BANDS = int(COAST_CAP_KM / CELL_KM) // BAND_ROWS + 1
 _NPY_HEADER_BYTES = 128
+_CellsAndRuns = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 # For each band read so far: the edges of its runs of sea, their number in each row, and those of its union.
 _bands: dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
@@ -53,7 +54,7 @@ def upwind_water(latitude: np.ndarray, longitude: np.ndarray, radii_km: np.ndarr
     return sea_share_by_sector(*_cells_and_runs(latitude, longitude)[:4], radii_km)
 
 
-def _cells_and_runs(latitude: np.ndarray, longitude: np.ndarray) -> tuple[np.ndarray, ...]:
+def _cells_and_runs(latitude: np.ndarray, longitude: np.ndarray) -> _CellsAndRuns:
     rows = np.clip((90 - latitude) * CELLS_PER_DEGREE, 0, np.nextafter(ROWS, 0))
     columns = (longitude + 180) * CELLS_PER_DEGREE % COLUMNS
     occupied = np.bincount(rows.astype(np.intp) // BAND_ROWS, minlength=_BANDS)
@@ -65,7 +66,7 @@ def _sea_runs(wanted: list[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
     """The kernel's view of the mask, in which bands that are not wanted hold no sea."""
     with _reading:
         for band, sea in _read_bands(set(wanted) - _bands.keys()):
-            _bands[band] = (*_edges(sea), _edges(sea.any(axis=0, keepdims=True))[0])
+            _bands[band] = (*_edges(sea), _edges(sea.max(axis=0, keepdims=True))[0])
     edges, counts, unions = zip(*(_bands[band] for band in wanted), strict=True)
     row_counts, band_counts = np.zeros((_BANDS, BAND_ROWS), np.int64), np.zeros(_BANDS, np.int64)
     row_counts[wanted] = counts

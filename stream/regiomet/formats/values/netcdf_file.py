@@ -67,6 +67,7 @@ def _describe_axes(file: netCDF4.Dataset, targets: Sites) -> None:
             "featureType": "timeSeries",
             "title": "Weather at target locations, estimated from station reports",
             "source": f"regiomet {__version__}",
+            "history": "written by regiomet replay",
             "schema": np.int32(VALUE_SCHEMA),
         }
     )
