@@ -31,7 +31,6 @@ COMPARISON = np.dtype(
 def compare(
     values: np.ndarray,
     place: np.ndarray,
-    order: np.ndarray,
     agreement: float,
     first_row: int,
     memory: int,
@@ -39,16 +38,16 @@ def compare(
 ) -> int:
     """Describe in `found` the values (hours, stations) that no neighbour agrees with, and count them.
 
-    `place` is (stations, 4) in km, and `order` sorts it by its first coordinate. Neighbours are sought among
+    `place` is (stations, 4) in km, and sorted by its first coordinate. Neighbours are sought among
     the stations that have a value in that very row, so silent stations change nothing.
     """
-    heard = np.empty(len(order), np.int64)
+    heard = np.empty(len(place), np.int64)
     near = np.empty(NEIGHBOURS, np.int64)
     distance2 = np.empty(NEIGHBOURS, np.float64)
     count = 0
     for row in range(first_row, len(values)):
         reporting = 0
-        for station in order:
+        for station in range(len(place)):
             if not np.isnan(values[row, station]):
                 heard[reporting] = station
                 reporting += 1
@@ -82,16 +81,17 @@ def _nearest(
 ) -> int:
     """Walk both ways along the first coordinate until it alone puts a station too far off."""
     station, used, farthest = present[rank], 0, REACH_KM**2
+    a, b, c, d = place[station, 0], place[station, 1], place[station, 2], place[station, 3]
     for step in (-1, 1):
         other = rank + step
         while 0 <= other < len(present):
             candidate = present[other]
             other += step
-            squared = (place[candidate, 0] - place[station, 0]) ** 2
+            squared = (place[candidate, 0] - a) ** 2
             if squared >= farthest:
                 break
-            for axis in range(1, 4):
-                squared += (place[candidate, axis] - place[station, axis]) ** 2
+            squared += (place[candidate, 1] - b) ** 2 + (place[candidate, 2] - c) ** 2
+            squared += (place[candidate, 3] - d) ** 2
             if squared < farthest:
                 used = min(used + 1, wanted)
                 slot = used - 1

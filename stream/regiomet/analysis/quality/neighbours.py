@@ -62,8 +62,10 @@ def _compare(
     values: np.ndarray, place: np.ndarray, order: np.ndarray, agreement: float, first: int
 ) -> np.ndarray:
     found = np.empty(values[first:].size, COMPARISON)
-    values = np.ascontiguousarray(values, np.float32)
-    return found[: compare(values, place, order, agreement, first, NEIGHBOUR_MEMORY_H, found)]
+    values = np.take(values.astype(np.float32, copy=False), order, axis=1)
+    found = found[: compare(values, place[order], agreement, first, NEIGHBOUR_MEMORY_H, found)]
+    found["station"] = order[found["station"]]
+    return found
 
 
 def _room(
