@@ -10,14 +10,14 @@ from regiomet_kernels.jit import inline, kernel
 
 HASH_START = np.uint64(0xCBF29CE484222325)
 _HASH_PRIME = np.uint64(0x100000001B3)
-_SPACE, _QUOTE, _BACKSLASH, _COMMA, _COLON, _MINUS, _POINT, _ZERO, _NINE = b' "\\,:-.09'
+_QUOTE, _BACKSLASH, _COMMA, _COLON, _MINUS, _POINT, _ZERO, _NINE = b'"\\,:-.09'
 _OPEN_LIST, _CLOSE_LIST, _OPEN_OBJECT, _CLOSE_OBJECT, _SMALL_E, _BIG_E = b"[]{}eE"
 
 
 @inline
 def _hash(text: np.ndarray, start: int, end: int, state: np.uint64) -> np.uint64:
     for at in range(start, end):
-        state = (state ^ np.uint64(text[at])) * _HASH_PRIME
+        state = (state ^ np.uint64(text[np.uintp(at)])) * _HASH_PRIME
     return state
 
 
@@ -30,26 +30,30 @@ def hash_words(text: np.ndarray, ends: np.ndarray, state: np.uint64) -> np.ndarr
     return hashes
 
 
-@kernel
+@inline
 def _find(hashes: np.ndarray, wanted: np.uint64) -> int:
-    low, high = 0, len(hashes)
-    while low < high:
-        middle = (low + high) // 2
-        if hashes[middle] < wanted:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < len(hashes) and hashes[low] == wanted else -1
+    """Binary search without a branch to mispredict."""
+    low, size = 0, len(hashes)
+    while size > 1:
+        half = size >> 1
+        low += half * (hashes[np.uintp(low + half)] <= wanted)
+        size -= half
+    return low if size and hashes[low] == wanted else -1
 
 
 @inline
 def _closing_quote(text: np.ndarray, at: int, end: int) -> int:
-    while at < end and text[at] != _QUOTE:
-        at += 2 if text[at] == _BACKSLASH else 1
-    return min(at, end)
+    escaped = False
+    while at < end:
+        byte = text[np.uintp(at)]
+        if byte == _QUOTE and not escaped:
+            break
+        escaped = byte == _BACKSLASH and not escaped
+        at += 1
+    return at
 
 
-@kernel
+@inline
 def _digits(text: np.ndarray, start: int, end: int) -> float:
     value = 0.0
     for at in range(start, end):
@@ -58,23 +62,26 @@ def _digits(text: np.ndarray, start: int, end: int) -> float:
     return value
 
 
-@kernel
+@inline
 def _number(text: np.ndarray, start: int, end: int) -> tuple[float, int]:
     """The number at `start`, and where it ends."""
-    at, point, exponent = start, -1, -1
-    while at < end and text[at] > _SPACE and text[at] != _COMMA and text[at] != _CLOSE_OBJECT:
-        if text[at] == _POINT:
-            point = at
-        elif text[at] == _SMALL_E or text[at] == _BIG_E:
-            exponent = at
+    value, divisor, step = 0.0, 1.0, 1.0
+    at = start + (text[start] == _MINUS)
+    while at < end:
+        byte = text[np.uintp(at)]
+        if _ZERO <= byte <= _NINE:
+            value, divisor = 10 * value + (byte - _ZERO), divisor * step
+        elif byte == _POINT:
+            step = 10.0
+        else:
+            break
         at += 1
-    last = at if exponent < 0 else exponent
-    value = _digits(text, start, last)
-    if point >= 0:
-        value /= 10.0 ** (last - point - 1)
-    if 0 <= exponent < at - 1:
-        power = _digits(text, exponent, at)
-        value *= 10.0 ** (-power if text[exponent + 1] == _MINUS else power)
+    value /= divisor
+    if at + 1 < end and (text[at] == _SMALL_E or text[at] == _BIG_E):
+        sign, at = at + 1, at + 2
+        while at < end and _ZERO <= text[at] <= _NINE:
+            at += 1
+        value *= 10.0 ** (_digits(text, sign, at) * (-1 if text[sign] == _MINUS else 1))
     return (-value if text[start] == _MINUS else value), at
 
 

@@ -62,7 +62,7 @@ class AlertBoard:
         slots = (read["target"][usable] * len(HAZARDS) + read["hazard"][usable]).astype(np.int64)
         with self._lock:
             newest = self._editions.admit(slots, read["since"][usable], read["sequence"][usable])
-            self._superseded.extend(records[index] for index in usable[~newest].tolist())
+            self._superseded.extend(_tight(records[index]) for index in usable[~newest].tolist())
             slots, kept = slots[newest], usable[newest]
             self._ranks[slots] = np.isin(read["state"][kept], _ACTIVE_STATES) * (read["severity"][kept] + 1)
             self._per_mille[slots] = np.rint(np.nan_to_num(read["probability"][kept]).clip(0, 1) * _PER_MILLE)
@@ -70,7 +70,7 @@ class AlertBoard:
             for slot, index in zip(slots.tolist(), kept.tolist(), strict=True):
                 if slot in self._messages:
                     self._superseded.append(self._messages[slot])
-                self._messages[slot] = records[index]
+                self._messages[slot] = _tight(records[index])
             if len(self._messages) > 1.25 * self._messages_kept:
                 held = self._worst(np.fromiter(self._messages, np.int64), self._messages_kept, self._watched)
                 self._messages = {slot: self._messages[slot] for slot in held}
@@ -173,6 +173,11 @@ class AlertBoard:
 
 def _of_hazard(slots: np.ndarray, hazard: str | None) -> np.ndarray:
     return slots if hazard is None else slots[slots % len(HAZARDS) == HAZARDS.index(hazard)]
+
+
+def _tight(message: bytes) -> bytes:
+    """A copy to keep: what comes straight from orjson holds on to kilobytes of spare room."""
+    return bytes(memoryview(message))
 
 
 def _parsed(message: bytes) -> Alert | None:

@@ -44,11 +44,11 @@ class Desk:
 
     def add_routes(self, app: web.Application) -> None:
         state, paths = self._state, []
-        # Slow answers have their own lane, so that they cannot make the page think that the service is gone.
-        for apis in ([NetworkApi(state)], [MapApi(state), AlertApi(state)], [PlaceApi(state)]):
+        # A lane each, so that slow answers cannot hold up the status and make the service seem gone.
+        for api in (NetworkApi, MapApi, AlertApi, PlaceApi):
             lane = Lane()
             app.on_cleanup.append(lane.close)
-            for route in (route for api in apis for route in api.routes()):
+            for route in api(state).routes():
                 app.router.add_get(PREFIX + route.path, lane.handler(route))
                 paths.append(route.path)
 
