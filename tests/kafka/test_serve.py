@@ -74,7 +74,10 @@ def test_a_real_month_gives_the_values_of_replay(kafka_settings, data, tmp_path)
 
 @pytest.mark.parametrize(
     ("hazard", "start", "end"),
-    [("fog", "2020-09-18T12:00", "2020-09-20T14:00"), ("frost", "2019-02-13T12:00", "2019-02-15T14:00")],
+    [
+        ("fog", "2019-04-28T12:00", "2019-04-29T15:00"),  # Twenthe saw under 1 km from 21 to 07 UTC
+        ("frost", "2019-02-24T12:00", "2019-02-25T15:00"),  # and under 0 °C from 01 to 07 UTC
+    ],
 )
 def test_a_real_night_raises_and_then_clears_once(kafka_settings, data, tmp_path, hazard, start, end):
     targets = tmp_path / "targets.csv"
