@@ -8,11 +8,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
-from numba.extending import intrinsic
+from numba import extending, types
+from numba.cpython.unsafe import numbers
 
 from regiomet_kernels.jit import inline, kernel
+
+# Untyped, since a caller leaves out an intrinsic's first parameter.
+intrinsic: Any = extending.intrinsic
+leading_zeros: Any = numbers.leading_zeros
+trailing_zeros: Any = numbers.trailing_zeros
 
 SLACK = 32
 MAX_DECIMALS = 6
@@ -62,7 +66,7 @@ def _put_text(out: np.ndarray, at: int, source: np.ndarray, bounds: np.ndarray, 
 
 
 @inline
-def _digits(number: int) -> int:
+def _digits(number: Any) -> int:
     """The eight digits of a number under 10^8, a byte each, by dividing several lanes of a word at once."""
     high = (number * 109_951_163) >> 40  # // 10,000
     fours = high | (number - high * 10_000) << 32

@@ -9,8 +9,6 @@ from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.times import parse_time
 from regiomet.web.settings import LogSettings
 
-GROUPS = (FeedSettings, KafkaSettings, LogSettings)
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -26,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="TIME",
         help="when the files' reports were received, which tells their month (default: from each file)",
     )
-    for group in GROUPS:
+    for group in (FeedSettings, KafkaSettings, LogSettings):
         add_settings(parser, group)
 
 
@@ -38,8 +36,8 @@ def run(args: argparse.Namespace) -> int:
         from regiomet.feeds.sources import feed, parse_sources
         from regiomet.kafka.security import security_options
 
-        settings, kafka, logs = (load_settings(group, args) for group in GROUPS)
-        configure_logging(logs)
+        settings, kafka = load_settings(FeedSettings, args), load_settings(KafkaSettings, args)
+        configure_logging(load_settings(LogSettings, args))
         security_options(kafka)  # a bad TLS file is a bad setting, not an outage to wait out
         sources = parse_sources(args.sources, settings)
     # Being stopped is how a live feed ends, but it leaves files half sent.

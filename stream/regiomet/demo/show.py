@@ -2,11 +2,11 @@
 
 import asyncio
 import socket
-import threading
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 
+from regiomet.demo.compiling import compiling
 from regiomet.demo.console import Console, say
 from regiomet.demo.playback import Playback
 from regiomet.demo.routes import InProcess, ThroughKafka
@@ -15,7 +15,7 @@ from regiomet.kafka.broker import LocalBroker
 from regiomet.model.errors import InputError, RegiometError
 from regiomet.model.settings import ClosingSettings
 from regiomet.stages.contract import Stream
-from regiomet.stages.setup import Setup, warm_up
+from regiomet.stages.setup import Setup
 from regiomet.web.desk import Desk
 from regiomet.web.desk_settings import DeskSettings
 from regiomet.web.health import Health
@@ -42,8 +42,8 @@ class Show:
         _check_port(self._web)
         say(f"regiomet demo. {self._playback.description}.")
         say(f"Compiling kernels{' and starting Apache Kafka' * with_kafka}; the first time takes longest.")
-        threading.Thread(target=self._compile, daemon=True).start()
         with ExitStack() as stack:
+            self._compiled = stack.enter_context(compiling(self._setup))
             broker = None
             if with_kafka:
                 try:
@@ -72,14 +72,6 @@ class Show:
             while True:
                 self._console.flush()
                 await asyncio.sleep(REFRESH_S)
-
-    def _compile(self) -> None:
-        self._compiled.set_running_or_notify_cancel()
-        try:
-            warm_up(self._setup)
-            self._compiled.set_result(None)
-        except Exception as error:
-            self._compiled.set_exception(error)
 
     def _deliver(self, stream: Stream, values: list[bytes]) -> None:
         if stream in self._desk.look_back_s:

@@ -46,7 +46,7 @@ async def subscribe(subscription: Subscription, client_id: str, keep: Callable[[
     listener = _Listener(subscription, client_id, keep)
     listener.start()
     try:
-        await listener.failure
+        raise await listener.failures.get()
     finally:
         await asyncio.to_thread(listener.stop)
 
@@ -70,7 +70,7 @@ class _Listener:
     def __init__(self, subscription: Subscription, client_id: str, keep: Callable[[bytes], None]) -> None:
         self._subscription, self._keep = subscription, keep
         self._loop = asyncio.get_running_loop()
-        self.failure: asyncio.Future[None] = self._loop.create_future()
+        self.failures: asyncio.Queue[Exception] = asyncio.Queue()
         self._has_worked = self._stopping = False
         self._last_complaint = ""
         self._client = client = _WatchedClient(
@@ -128,7 +128,7 @@ class _Listener:
             self._complain(f"closed the connection ({reason})")
 
     def _received(self, _: paho.Client, __: Any, message: paho.MQTTMessage) -> None:
-        self._keep(message.payload)
+        self._keep(bytes(message.payload))
         self._client.ack(message.mid, message.qos)
 
     def _complain(self, complaint: str) -> None:
@@ -139,4 +139,4 @@ class _Listener:
     def _fail(self, error: Exception) -> None:
         if not self._stopping:
             self._stopping = True
-            self._loop.call_soon_threadsafe(lambda: self.failure.done() or self.failure.set_exception(error))
+            self._loop.call_soon_threadsafe(self.failures.put_nowait, error)

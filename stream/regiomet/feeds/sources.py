@@ -92,12 +92,9 @@ def _add_url(sources: Sources, parts: re.Match[str], settings: FeedSettings) -> 
     if rest[:1] not in ("", "/") or not _TOPIC_FILTER.fullmatch(topic):
         raise SettingsError("the path is no MQTT topic: + stands for one whole level, # for all the last")
     port = server.explicit_port or DEFAULT_PORTS[scheme]
-    user, password = server.user or PUBLIC_LOGIN, server.password or ""
-    sources.subscriptions.append(
-        Subscription(
-            scheme, server.host, port, topic, user, password or PUBLIC_LOGIN * (user == PUBLIC_LOGIN)
-        )
-    )
+    user = server.user or PUBLIC_LOGIN
+    password = server.password or (PUBLIC_LOGIN if user == PUBLIC_LOGIN else "")
+    sources.subscriptions.append(Subscription(scheme, str(server.host), port, topic, user, password))
 
 
 async def feed(sources: Sources, settings: FeedSettings, kafka: KafkaSettings, received: float | None) -> int:

@@ -17,7 +17,8 @@ class Pipeline:
         self._decode = DecodeStage()
         self._collect = CollectStage(setup, closing, shards)
         self._regionalise = [RegionaliseStage(setup, shard, shards) for shard in range(shards)]
-        for stage in (self._decode, self._collect, *self._regionalise):
+        stages: list[Stage] = [self._decode, self._collect, *self._regionalise]
+        for stage in stages:
             stage.restore({})
 
     def step(self, records: Sequence[Incoming], now: float) -> Iterator[Output]:
