@@ -23,7 +23,7 @@ class Tolerance(NamedTuple):
 
 
 TOLERANCES = {
-    "temperature_c": Tolerance(1.2, 1.9, 1.85, 3.1, 1.25, 11.5, 1.2, 6.0),
+    "temperature_c": Tolerance(1.2, 1.9, 1.85, 3.1, 1.25, 11.5, 0.7, 6.0),
     "dewpoint_c": Tolerance(3.0, 5.5, 5.5, 4.0, 2.0, 15.0, 3.0, 12.0),
     "wind_speed_ms": Tolerance(5.0, 11.0, 10.0, 4.0, 2.0, 12.0, 5.0, 15.0),
     "mslp_hpa": Tolerance(2.0, 3.5, 3.5, 6.0, 1.5, 8.0, 2.0, 8.0),

@@ -3,12 +3,12 @@
 import numpy as np
 
 from regiomet.analysis.quality.air import STORM_MS
-from regiomet.analysis.quality.tolerances import NEIGHBOUR_MEMORY_H
 from regiomet.model.station_hours import StationHours
 from regiomet_kernels.sun import sun_sine, unit_vectors
 
 HOLLOW_K_PER_HOUR = 0.45  # colder in a still night, for each hour since the last report
 EXPOSED_K = 0.65  # warmer in a still night: a shore or a hill top
+UNWATCHED_K = 2.7  # either way in a still night, when no earlier report shows how it came about
 STILL_MS, MIXED_MS = 2.0, 6.0  # a night is less and less still between these winds
 LOW_SUN = 0.15  # sine of the elevation under which it counts as night
 SHOWER_SHARE = 0.2  # colder by this share of the way down to the dew point: rain or a sea breeze
@@ -36,8 +36,9 @@ def _still_night(found: np.ndarray, hours: StationHours) -> np.ndarray:
     position = unit_vectors(hours.stations["latitude"][stations], hours.stations["longitude"][stations])
     night = sun_sine(position, hours.times[rows]) < LOW_SUN
     stillness = np.interp(np.nan_to_num(hours["wind_speed_ms"][rows, stations]), (STILL_MS, MIXED_MS), (1, 0))
-    cooling = HOLLOW_K_PER_HOUR * np.nan_to_num(found["lag"][:, 0], nan=NEIGHBOUR_MEMORY_H)
-    return night * stillness * np.where(found["departure"] < 0, cooling, EXPOSED_K)
+    lag = found["lag"][:, 0]
+    kelvin = np.where(found["departure"] < 0, HOLLOW_K_PER_HOUR * lag, EXPOSED_K)
+    return night * stillness * np.where(np.isnan(lag), UNWATCHED_K, kelvin)
 
 
 def _squall(rows: np.ndarray, stations: np.ndarray, hours: StationHours) -> np.ndarray:
