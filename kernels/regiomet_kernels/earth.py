@@ -2,7 +2,9 @@
 
 import numpy as np
 
-EARTH_RADIUS = 6.371e6  # m
+from regiomet_kernels.neighbours import EARTH_RADIUS_KM
+
+EARTH_RADIUS = 1000 * EARTH_RADIUS_KM
 EARTH_ROTATION = 7.2921e-5  # rad/s
 
 

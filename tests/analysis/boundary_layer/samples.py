@@ -2,10 +2,15 @@
 
 import numpy as np
 
+from regiomet.formats.calibration_files import read_calibration
+from regiomet.model.observation import Decoded, Observations
+from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import GRIDDED, StationHours
 from regiomet.model.times import HOUR, parse_time
+from regiomet.stages.replay import replay
+from regiomet.stages.setup import Setup
 from regiomet_kernels.sun import sun_sine, unit_vectors
 
 JUNE = parse_time("2021-06-15")
@@ -47,3 +52,24 @@ def clear_days(stations, first=JUNE, hours=24, every=1):
     return StationHours(
         stations, times, {name: (reported + c).astype(np.float32) for name, c in columns.items()}
     )
+
+
+def published(stations, targets, hours, group, soundings=(), **weather):
+    """The value records for the last of some hours, through `replay`. Weather is by station or for all."""
+    weather = {
+        "temperature_c": 15,
+        "dewpoint_c": 8,
+        "wind_speed_ms": 3,
+        "wind_dir_deg": 270,
+        "cloud_okta": 0,
+    } | weather
+    columns = {
+        name: np.tile(np.broadcast_to(value, len(stations)), len(hours)) for name, value in weather.items()
+    }
+    reports = Observations.from_columns(
+        np.tile(stations.ids, len(hours)), np.repeat(hours, len(stations)), columns
+    )
+    settings = AnalysisSettings(fields=tuple(group.split()), quality_control=False)
+    setup = Setup.of(settings, stations, targets, read_calibration())
+    ((estimates, _),) = replay(setup, [Decoded(reports, list(soundings))], start=hours[-1])
+    return list(estimates.records())

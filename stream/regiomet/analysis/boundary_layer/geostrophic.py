@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from regiomet.analysis.boundary_layer import Columns, Spread
+from regiomet.analysis.surface import TYPICAL_TEMPERATURE_C
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import StationHours
@@ -30,7 +31,6 @@ PRESSURE_FIT = (10, 35e3)
 TEMPERATURE_FIT = (4, 15e3)
 REACH_M = 600e3
 HIGHEST_STATION_M = 750.0  # above this, a reduction to sea level says more about the air than the map
-STANDARD_TEMPERATURE_C = 15.0
 PROFILE_HEIGHT_M = 200.0
 
 _PRESSURE_GRADIENT = ("pressure_gradient_x", "pressure_gradient_y", "pressure_gradient_z")
@@ -70,7 +70,7 @@ def at_targets(
         return (vector * east).sum(axis=1), (vector * north).sum(axis=1)
 
     coriolis = geostrophic.coriolis_parameter(targets["latitude"])
-    temperature = np.nan_to_num(values["temperature_c"], nan=STANDARD_TEMPERATURE_C) + ZERO_CELSIUS
+    temperature = np.nan_to_num(values["temperature_c"], nan=TYPICAL_TEMPERATURE_C) + ZERO_CELSIUS
     pressure = spread(snapshot.fields["fitted_mslp_pa"])
     wind = geostrophic.geostrophic_wind(*gradient(_PRESSURE_GRADIENT), pressure, temperature, coriolis)
     shear = geostrophic.thermal_wind(*gradient(_TEMPERATURE_GRADIENT), temperature, coriolis)
