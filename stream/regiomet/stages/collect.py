@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -135,7 +135,8 @@ class CollectStage:
         return dict(list(due.items())[: 1 + int(np.searchsorted(sizes, _REPORTS_A_STEP))])
 
     def _publish(self, causes: dict[int, str]) -> Iterator[Output]:
-        for snapshot in filter(None, self._history.snapshots(list(causes))):
+        snapshots = yield from self._snapshots(list(causes))
+        for snapshot in filter(None, snapshots):
             time, entry, pending = snapshot.time, self._closing.logs[snapshot.time], self._closing.pending
             if (digest := _digest(snapshot)) == entry.digest:
                 continue
@@ -156,6 +157,24 @@ class CollectStage:
                     failure.reason,
                 )
                 yield Measurement("quality_failures", 1, (failure.variable, failure.check))
+
+    def _snapshots(self, times: list[int]) -> Generator[Output, None, list[Snapshot | None]]:
+        """An hour that breaks the analysis is rejected whole. Kept, it would break every later step."""
+        try:
+            return self._history.snapshots(times)
+        except MemoryError:
+            raise
+        except Exception as error:
+            if half := len(times) // 2:
+                return (yield from self._snapshots(times[:half])) + (yield from self._snapshots(times[half:]))
+            time, reason = times[0], f"the analysis of {format_time(times[0])} failed: {error!r}"
+            log.exception("%s", reason)
+            original = b"".join(json_lines(self._history.hours[time].reports))
+            yield rejection(reason, original, "collect", self._closing.logs[time].last_arrived)
+            yield Measurement("poison_records", 1, ("collect",))
+            self._history.hours[time] = Hour()
+            self._changed.add(time)
+            return []
 
     def _save(self) -> Iterator[StateChange]:
         hours = self._history.hours
