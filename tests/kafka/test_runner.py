@@ -3,13 +3,17 @@
 import asyncio
 import itertools
 import json
+import random
 import time
 from dataclasses import replace
 
 import pytest
+from aiokafka import TopicPartition
+from aiokafka.admin import RecordsToDelete
 
 from regiomet.kafka import clients
 from regiomet.kafka.record_batch import batch_of
+from regiomet.kafka.topics import Topic, ensure
 from regiomet.stages.contract import Stream
 from tests.kafka import toys
 from tests.kafka.outside import Sender, read_all, read_at_least, until
@@ -107,6 +111,28 @@ def test_a_stage_that_fails_on_nothing_is_a_fault_and_rejects_nothing(kafka):
         with ToyService(kafka, stage=("collect",)):
             assert totals(kafka, 3) == sums_to(3)
     assert not read_all(kafka, Stream.REJECTED)
+
+
+async def test_a_batch_that_kafka_refuses_stops_the_commit_and_is_named(kafka):
+    small = Topic(kafka.topic(Stream.OBSERVATIONS), 1, {"max.message.bytes": "2000"})
+    await ensure(kafka, lambda _: [small])
+    with ToyService(kafka, stage=("decode",)) as toy:
+        toy.ready()
+        Sender(kafka).send([random.Random(1).randbytes(5000)], partition=0)
+        until(lambda: toy.said(f"{small.name} refuses a record: raise its max.message.bytes"))
+        until(lambda: toy.metric("consumer_lag", stage="decode", partition="0") == 1)
+    assert not read_all(kafka, Stream.REJECTED)
+
+
+async def test_input_deleted_before_it_was_read_is_reported(kafka, caplog):
+    with ToyService(kafka, stage=("decode",)) as toy:
+        toy.ready()
+    Sender(kafka).send(numbers(1, 5), partition=0)
+    async with clients.admin(kafka) as admin:
+        await admin.delete_records({TopicPartition(kafka.raw_topic, 0): RecordsToDelete(3)})
+    with ToyService(kafka):
+        assert totals(kafka, 2) == [4, 9]
+    assert f"offsets 0 to 2 of {kafka.raw_topic} were deleted before they were read" in caplog.text
 
 
 def test_a_wedged_stage_is_a_fault_and_its_record_is_then_rejected(kafka):

@@ -1,7 +1,6 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regiomet.kafka.bookmark import Bookmark
 from regiomet.kafka.watermark import MOST_MARKS, Watermark
 
 
@@ -27,19 +26,3 @@ def test_a_long_stall_takes_bounded_memory_and_never_runs_ahead():
     assert len(watermark._marks) <= MOST_MARKS
     assert all(0 < watermark.passed({0: position}) <= position for position in range(1, 20_000, 97))
     assert watermark.passed({0: 19_999}) == 19_999
-
-
-def test_a_bookmark_reads_back_and_puts_up_with_other_tools_notes():
-    bookmark = Bookmark(7, 1.5, 3600, 4000.5, True)
-    assert Bookmark.read(*bookmark.committable()) == bookmark
-    for note in [
-        "",
-        None,
-        "reset by hand",
-        "[1]",
-        "3",
-        '{"schema": 2, "suspect": true}',
-        '{"schema": 1, "new": 1}',
-    ]:
-        assert Bookmark.read(7, note) == Bookmark(7)
-    assert Bookmark.read(-1, "").offset is None

@@ -1,5 +1,6 @@
 """The three weather stages as a service."""
 
+import gc
 from functools import partial
 
 from regiomet.kafka.job import Job, Monitor
@@ -21,7 +22,12 @@ def weather_service(
         Job("collect", Stream.OBSERVATIONS, lambda _, shards: CollectStage(setup, closing, shards)),
         Job("regionalise", Stream.HOURS, partial(RegionaliseStage, setup)),
     ]
-    return Service(jobs, kafka, runner, monitor, partial(warm_up, setup))
+    return Service(jobs, kafka, runner, monitor, partial(_prepare, setup))
+
+
+def _prepare(setup: Setup) -> None:
+    warm_up(setup)
+    gc.freeze()  # or each full collection would pause all stages to walk through the compiler's objects
 
 
 def _decode_stage(partition: int, shards: int) -> Stage:

@@ -59,9 +59,9 @@ class Progress:
         while True:
             try:
                 await self._watch()
-            except KAFKA_TROUBLE as error:
+            except Exception as error:
                 self._trouble, self._answered = explain(error), -SILENT_AFTER_S
-                log.warning("%s", self._trouble)
+                log.warning("%s", self._trouble, exc_info=not isinstance(error, KAFKA_TROUBLE))
             self._watermarks = {job.name: Watermark() for job in self._jobs}  # the topics may be new ones
             self._monitor.forget(_SOURCE)
             await asyncio.sleep(backoff.next_pause())

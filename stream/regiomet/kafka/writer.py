@@ -39,6 +39,7 @@ class Writer:
         async with deadline(self._timeout_s, "writing"):
             await self._begin()
             for place, batch in batches:
+                self._producer.client.add_topic(place.topic)
                 sent = await self._producer.send_batch(batch, place.topic, partition=place.partition)
                 self._unconfirmed.append((place, sent))
             while self._unconfirmed and self._unconfirmed[0][1].done():
@@ -101,6 +102,7 @@ async def open_writer(
         "transaction_timeout_ms": int(timeout_s * 1000),
     }
     async with clients.producer(settings, **options) as producer:
+        producer.client.add_topic(source.topic)  # with none named, it would track every topic there is
         writer = Writer(producer, settings, settings.group(stage), source)
         try:
             yield writer
