@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -105,7 +106,8 @@ def _read_file(path: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     except ImportError:
         raise RegiometError("reading mast files needs netCDF4: pip install 'regiomet[files]'") from None
     try:
-        with netCDF4.Dataset(path) as dataset:
+        # Read from the disk, the missing end of a file that is cut short would come as zeros.
+        with netCDF4.Dataset(path, memory=Path(path).read_bytes()) as dataset:
             variables = dataset.variables
             series = {
                 name: _measured(variables, key, *valid)
@@ -125,7 +127,9 @@ def _read_file(path: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     except KeyError as error:
         raise InputError(f"{path}: not a CESAR mast file: it has no variable {error}") from None
     except (OSError, RuntimeError, ValueError, TypeError) as error:
-        raise InputError(f"{path}: not a CESAR mast file: {getattr(error, 'strerror', error)}") from None
+        raise InputError(
+            f"{path}: not a CESAR mast file, or not all of one: {getattr(error, 'strerror', error)}"
+        ) from None
 
 
 def _starts(time: Any) -> np.ndarray:
@@ -135,7 +139,7 @@ def _starts(time: Any) -> np.ndarray:
     intervals = np.ma.filled(time[:].astype(np.float64), np.nan) * HOUR / INTERVAL_S
     steps = np.diff(np.rint(intervals))
     if not len(steps) or not (steps > 0).all() or steps.min() != 1 or intervals[-1] - intervals[0] > 1e6:
-        raise ValueError("its `time` does not rise in steps of ten minutes; is the file cut short?")
+        raise ValueError("its `time` does not rise in steps of ten minutes")
     origin = np.datetime64(f"{date}T{clock or '00'}", "s").astype(np.int64)
     return origin + np.rint(intervals).astype(np.int64) * INTERVAL_S
 

@@ -105,10 +105,11 @@ def read_sector_roughness(path: str) -> np.ndarray:
     for number, line in enumerate(open_text(Path(path).read_bytes(), path).read().splitlines(), 1):
         if _SECTOR_HEADINGS[0] in line.lower():
             separator = max(",;\t|", key=line.count)
-            headings = re.sub(r"[^\w,;\t|]", "", line.lower()).split(separator)
+            headings = re.sub(r"[^\w,;\t|]", "", line.lower()).rstrip(separator).split(separator)
         elif headings and re.search(r"\d", line) and not line.startswith("#"):
-            cells = dict(zip(headings, line.replace('"', "").split(separator), strict=False))
+            row = line.replace('"', "").rstrip(separator + " ").split(separator)
             try:
+                cells = dict(zip(headings, row, strict=True))
                 start, end, *values = (float(cells[name].replace(",", ".")) for name in _SECTOR_HEADINGS)
             except (KeyError, ValueError):
                 raise InputError(
@@ -120,6 +121,8 @@ def read_sector_roughness(path: str) -> np.ndarray:
                 raise InputError(
                     f"{path}, line {number}: z0 must be from {valid.minimum:g} to {valid.maximum:g} m"
                 )
+            if not np.isnan(z0[0, int(start) // width]):
+                raise InputError(f"{path}, line {number}: the sector from {start:g}° is given twice")
             z0[:, int(start) // width] = values
     if np.isnan(z0).any():
         raise InputError(f"{path}: no row for the sector from {width * np.isnan(z0[0]).argmax()}°")
