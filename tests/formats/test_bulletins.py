@@ -101,6 +101,7 @@ def test_groups_without_aaxx_are_refused():
     [
         f"06260,2022,07,15,12,00,{REPORT}==",
         f"WMOIND,ANO,MES,DIA,HORA,MINUTO,PARTE\r\n06260,2022,07,15,12,00,{REPORT}==\r\n",
+        f"0,6260.0,2022.0,7.0,15.0,12.0,0.0,{REPORT}==",
         f"6260;2022;7;15;12;0;{REPORT}==;;",
         f'"06260","2022","07","15","12","00","{REPORT}=="',
         f"# SYNOPS from 06260, De Bilt\n202207151200 {REPORT}\n      333 55300==",
@@ -117,7 +118,8 @@ def test_ogimet_minutes_are_an_offset():
 
 
 @pytest.mark.parametrize(
-    ("stamp", "reason"), [("07,16,12", "is dated 2022-07-16"), ("13,15,12", "no valid date")]
+    ("stamp", "reason"),
+    [("07,16,12", "is dated 2022-07-16"), ("13,15,12", "no valid date"), ("jul,15,12", "no valid date")],
 )
 def test_an_ogimet_date_that_cannot_be_right_is_refused(stamp, reason):
     assert reason in reasons(decode(f"06260,2022,{stamp},00,{REPORT}=="))[0]

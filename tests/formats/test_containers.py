@@ -124,12 +124,13 @@ def test_very_many_refusals_are_folded_without_losing_any():
 @pytest.mark.parametrize(
     ("data", "reason"),
     [
-        (b"AAXX 15121 " + b"1=" * 50_000, "too many separators"),
+        (b"AAXX 15121 " + b"1=" * 50_000, "more refusals"),
         (b"{}" * 50_000, "whole after 20,000 refusals"),
     ],
     ids=["text", "JSON"],
 )
 def test_dense_nonsense_is_given_up_early(data, reason):
     decoded = decode(data)
+    assert len(decoded.rejections) <= limits.REJECTIONS
     assert any(data[-50_000:] in rejection.original for rejection in decoded.rejections)
-    assert reason in reasons(decoded)[-1] or "more refusals" in reasons(decoded)[-1]
+    assert reason in reasons(decoded)[-1]

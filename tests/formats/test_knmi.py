@@ -9,11 +9,9 @@ from regiomet.model.times import parse_time
 from tests.formats.reading import decode, given, reasons, records
 
 HEADER = "# STN,YYYYMMDD,   HH,DD,FH,FF,   FX,    T, T10N,   TD,    Q,   RH,    P,   VV,    N,    U,   WW\n"
-ROW = "  260,20201231,   24,  230,   20,   10,   40,  -21,  -14,  -25,   36,   -1,10058,   57,    7,   99,   35\n"
+ROW = "  260,20201231,   24,230,20,10,   40,  -21,  -14,  -25,   36,   -1,10058,   57,    7,   99,   35\n"
 PREAMBLE = "BRON: KNMI\nYYYYMMDD  = datum (YYYY=jaar,MM=maand,DD=dag)\nVV = zicht (0=100m, 1=200m)\n\n"
 STATIONS = "# STN    LON(east)   LAT(north)  ALT(m)  NAME\n# 260    5.180       52.100      1.90    De Bilt\n"
-    "# STN         LON(east)   LAT(north)  ALT(m)      NAME\n# 260         5.180       52.100      1.90\n"
-)
 EXPECTED = {
     "station": "06260", "time": "2021-01-01T00:00:00Z", "temperature_c": -2.1, "dewpoint_c": -2.5,
     "rh_percent": 99, "wind_speed_ms": 2, "wind_dir_deg": 230, "gust_ms": 4, "cloud_okta": 7,
@@ -37,6 +35,7 @@ AS_JSON = {"station_code": 260, "date": "2020-12-31T00:00:00.000Z", "hour": 24} 
         "\n".join(",".join(reversed(line)) for line in (NAMES, FIELDS)),
         HEADER + ",".join(f"{field}.0" for field in FIELDS),
         (HEADER + ROW).replace("\n", ",,\n"),
+        HEADER.replace("\n", ",Remarks\n") + ROW.replace("   -1", "trace").replace("\n", ",checked\n"),
         json.dumps([AS_JSON]),
     ],
 )

@@ -90,3 +90,8 @@ def test_an_array_cut_short_keeps_its_whole_records():
     decoded = decode(json.dumps([ONE, TWO, ONE], indent=1)[:-30])
     assert stations(decoded) == [ONE["station"], TWO["station"]]
     assert [rejection.place for rejection in decoded.rejections] == ["line 13"]
+
+
+def test_a_comment_above_the_records_costs_only_itself():
+    decoded = decode(f"// exported\n{json.dumps(ONE)}")
+    assert (given(decoded), [rejection.place for rejection in decoded.rejections]) == ([ONE], ["line 1"])

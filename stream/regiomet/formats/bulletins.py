@@ -11,8 +11,8 @@ from regiomet.formats.fm12 import NEXT_REPORT, match_tidy_run
 HEADING = (
     r"[A-Z]{4}(?:[0-9]{2})? {1,3}[A-Z]{4} {1,3}[0-9]{6}\b(?: {1,3}(?:(?:RR|CC|AA|P[A-Z])[A-Z]|COR|RTD)\b)?"
 )
-_SEPARATOR = r" {0,3}[,;\t] {0,3}"
-_OGIMET_CSV = rf"[0-9A-Z]{{3,9}}{_SEPARATOR}[0-9]{{4}}(?:{_SEPARATOR}[0-9]{{1,2}}){{4}}{_SEPARATOR}"
+# Any six fields before a code word count, so that a damaged date is refused and not passed over.
+_OGIMET_CSV = r"(?:[^\n=,;\t]{0,24}+[,;\t]){6,12}+ {0,3}(?=AAXX|BBXX|OOXX|TT[A-D]{2})"
 _OGIMET_PAGE = r"(?:19|20)[0-9]{10} {1,9}(?=[A-Z])"
 OGIMET_STAMP = rf"{_OGIMET_CSV}|{_OGIMET_PAGE}"
 

@@ -5,7 +5,6 @@ import gzip
 import io
 import os
 import re
-import shutil
 import sys
 import tempfile
 import time
@@ -95,7 +94,7 @@ class Reader:
 def list_files(paths: Iterable[PathLike]) -> list[str]:
     """The files named, and those under the folders named, by name. Hidden files in folders are left out."""
     files = []
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(path) for path in paths):
         if os.path.isdir(path):
             inside = sorted(Path(path).rglob("*"))
             files += [str(p) for p in inside if p.is_file() and not _is_hidden(p.relative_to(path).parts)]
@@ -164,7 +163,8 @@ def _unpack(source: Source, budget: Budget, depth: int) -> Iterator[Source | Rej
 def _unzip(source: Source, budget: Budget, depth: int) -> Iterator[Source | Rejection]:
     head = source.stream.peek(_MAGIC_BYTES)
     with tempfile.SpooledTemporaryFile(limits.RECORD_BYTES) as copy:  # a zip's index is at its end
-        shutil.copyfileobj(source.stream, copy)
+        while part := source.stream.read(MIB):
+            copy.write(part)
         try:
             archive = zipfile.ZipFile(copy)
         except _DAMAGE as error:

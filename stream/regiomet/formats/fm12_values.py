@@ -267,7 +267,7 @@ def _number(text: np.ndarray, at: int, digits: int) -> int:
     """-1 unless they are all digits."""
     number = 0
     for place in range(at, at + digits):
-        digit = np.int64(text[place]) - _ZERO
+        digit = int(np.int64(text[place])) - _ZERO
         if digit < 0 or digit > 9:
             return -1
         number = 10 * number + digit

@@ -72,20 +72,19 @@ def _decode_table(header: bytes, body: bytes, offset: int, dates: tuple[int, int
         return
     body += b"\n"
     text = np.frombuffer(body, np.uint8)
-    lines = np.count_nonzero(text == ord("\n"))
+    lines = int(np.count_nonzero(text == ord("\n")))
     if lines * len(names) > 16 * len(body):  # or the table would take far more memory than the text
         found.reject("most lines are too short to be KNMI rows", header + body, offset)
         return
-    fields, faults, offsets = scan_rows(
-        text, lines, delimiter[0], len(names), names.index("YYYYMMDD"), *dates
-    )
+    used = np.isin(names, [*KEYS, *COLUMNS])
+    fields, faults, offsets = scan_rows(text, lines, delimiter[0], used, names.index("YYYYMMDD"), *dates)
 
     def reject(row: int, reason: str) -> None:
         start = offsets[row]
         found.reject(reason, header + body[start : body.index(b"\n", start) + 1], offset + start)
 
     sound = np.flatnonzero(faults == SOUND)
-    columns = {name: fields[sound, at] for at, name in enumerate(names) if name in KEYS or name in COLUMNS}
+    columns = {name: fields[sound, at] for at, name in enumerate(names) if used[at]}
     problems = add_rows({name: np.where(c == BLANK, np.nan, c) for name, c in columns.items()}, found)
     reasons = {int(sound[row]): reason for row, reason in problems.items()}
     for row in np.flatnonzero(faults != SOUND).tolist():

@@ -13,12 +13,19 @@ _LARGEST = 99_999_999
 
 @kernel
 def scan_rows(
-    text: np.ndarray, lines: int, delimiter: int, width: int, date_field: int, first_date: int, last_date: int
+    text: np.ndarray,
+    lines: int,
+    delimiter: int,
+    used: np.ndarray,
+    date_field: int,
+    first_date: int,
+    last_date: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each row's fields, fault and offset. Prose, empty rows and rows of other dates are left out.
 
-    `text` is bytes that end in a newline; `lines` is at least the number of rows.
+    `text` is bytes that end in a newline, `lines` their number, and `used` marks the columns that matter.
     """
+    width = len(used)
     fields = np.empty((lines, width), np.int32)
     faults = np.empty(lines, np.int32)
     offsets = np.empty(lines, np.int64)
@@ -44,7 +51,8 @@ def scan_rows(
                 while text[at] == _SPACE or text[at] == _QUOTE or text[at] == _RETURN:
                     at += 1
             ended = text[at] == delimiter or text[at] == _NEWLINE
-            if fault == SOUND and (not ended or (negative and blank) or number > _LARGEST):
+            bad = not ended or (negative and blank) or number > _LARGEST
+            if bad and fault == SOUND and field < width and used[field]:
                 fault = field
             while text[at] != delimiter and text[at] != _NEWLINE:
                 at += 1

@@ -19,7 +19,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _UNMARKED_UTF16 = re.compile(rb"(?P<le>(?:[\x01-\x7f]\x00){8})|(?P<be>(?:\x00[\x01-\x7f]){8})")
-_is_json = re.compile(rb'\s*+(?:\{|\[\s*+[\[\]{"0-9])').match
+_is_json = re.compile(rb'\s*+(?:(?:#|//|```)[^\n]*+\s*+)*+(?:\{|\[\s*+[\[\]{"0-9])').match
 
 
 class Format(Enum):

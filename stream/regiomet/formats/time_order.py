@@ -65,7 +65,7 @@ class _Run:
     offset: int
     rows: int
     columns: np.ndarray  # those that hold any value
-    next_time: float
+    next_time: int
 
     @property
     def row_bytes(self) -> int:
@@ -112,7 +112,7 @@ class ObservationSorter:
         keys = [table.time, self._numbers(table.station), self._numbers(table.alias)]
         rows = np.column_stack([*keys, table.values[:, columns]])[np.argsort(table.time, kind="stable")]
         offset = self._spill.append(np.ascontiguousarray(rows).data.cast("B"))
-        self._runs.append(_Run(offset, len(rows), columns, rows[0, 0]))
+        self._runs.append(_Run(offset, len(rows), columns, int(rows[0, 0])))
         hours, counts = np.unique(table.time, return_counts=True)
         self._rows_at.update(dict(zip(hours.tolist(), counts.tolist(), strict=True)))
 
@@ -134,8 +134,8 @@ class ObservationSorter:
         return Observations(ids[keys[order, 1]], ids[keys[order, 2]], keys[order, 0], values[order])
 
     def _take(self, run: _Run, hour: int) -> np.ndarray:
-        def time_of(row: int) -> float:
-            return float(np.frombuffer(self._spill.read(run.offset + row * run.row_bytes, 8))[0])
+        def time_of(row: int) -> int:
+            return int(np.frombuffer(self._spill.read(run.offset + row * run.row_bytes, 8))[0])
 
         count = bisect_right(range(run.rows), hour, key=time_of)
         part = np.frombuffer(self._spill.read(run.offset, count * run.row_bytes)).reshape(count, -1)

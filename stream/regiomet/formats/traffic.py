@@ -35,6 +35,11 @@ _SKIPPED_CODES = {"BBXX": "ship", "ZZYY": "ship"}
 _TEMP_PARTS = {"TTAA": "A", "TTBB": "B"}
 _SYNOP_HEADINGS, _METAR_HEADINGS = ("SM", "SI", "SN"), ("SA", "SP")
 
+_FIELD_END = r"(?:\.0)? *[,;\t] *"
+_STAMP_FIELDS = re.compile(  # year, month, day, hour and minute, in CSV or on a page
+    rf"[,;\t] *((?:19|20)[0-9]{{2}}){_FIELD_END}" + 4 * rf"([0-9]{{1,2}}){_FIELD_END}" + "$"
+    + r"|^([0-9]{4})" + 4 * r"([0-9]{2})" + " +$"
+)  # fmt: skip
 _is_nil = re.compile(r"(?:[0-9/]{5}\s*+){0,3}NIL\b").match
 _is_length = re.compile(r"(?:[0-9]{3}|0[0-9]{7}0[01])\s*+").fullmatch  # or sequence number, before a bulletin
 _is_metar = re.compile(r"METAR|SPECI|[A-Z][A-Z0-9]{3} [0-9]{6}Z(?! [0-9]{4}/)").match
@@ -161,9 +166,9 @@ def _correction(heading: str) -> int:
 
 
 def _stamp_time(stamp: str) -> int:
-    fields = re.split("[,;\t]", stamp)[1:6] or [stamp[:4], *(stamp[at : at + 2] for at in range(4, 12, 2))]
-    time = calendar_time(*map(int, fields))
-    if time is None or not 1800 <= int(fields[0]) < 3000:
+    fields = _STAMP_FIELDS.search(stamp)
+    time = calendar_time(*(int(field) for field in fields.groups() if field)) if fields else None
+    if time is None:
         raise ReportError(f"{stamp.strip()!r} holds no valid date and time")
     return time
 
