@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import netCDF4
 import numpy as np
 
-from regiomet import __version__
 from regiomet.formats.values.batches import (
     BATCH_ROWS,
     Batch,
@@ -66,7 +66,7 @@ def _describe_axes(file: netCDF4.Dataset, targets: Sites) -> None:
             "Conventions": "CF-1.8",
             "featureType": "timeSeries",
             "title": "Weather at target locations, estimated from station reports",
-            "source": f"regiomet {__version__}",
+            "source": f"regiomet {version('regiomet')}",
             "history": "written by regiomet replay",
             "schema": np.int32(VALUE_SCHEMA),
         }
