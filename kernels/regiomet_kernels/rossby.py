@@ -1,6 +1,6 @@
 """The neutral wind profile of the whole boundary layer, from the geostrophic wind.
 
-Van Ulden and Wieringa (1996), Boundary-Layer Meteorology 78, section 4.1. Their x-axis lies
+Van Ulden and Wieringa (1996), Boundary-Layer Meteorology, section 4.1. Their x-axis lies
 along the surface stress, and ξ = z |f| / u* is the height without dimension.
 """
 
