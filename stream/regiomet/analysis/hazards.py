@@ -28,10 +28,11 @@ RANGES = {
     "log_wind_aloft": (0, 3), "friction_velocity": (0, 1), "log_depression": (-2, 3), "cloud": (0, 1),
     "temperature_sd": (0.2, 2), "warmer_than_nearby": (-3, 3), "pressure": (-35, 30),
     "sun_3h_ago": (-0.9, 0.9), "sun": (-0.9, 0.9), "sun_in_3h": (-0.9, 0.9), "sun_in_6h": (-0.9, 0.9),
-    "exposure": (-1, 2), "mean_exposure": (-0.6, 1.5), "near_water": (0, 1), "far_water": (0, 1), "shore": (0, 1),
-    "warm_for_the_day": (-8, 8), "moist_for_the_day": (-3, 3), "warming_3h": (-7, 7),
-    "depression": (0, 10), "saturated": (0, 1), "warming_1h": (-3, 3), "drying_1h": (-3, 3), "drying_3h": (-7, 7),
-    "freshening_3h": (-4, 4), "clouding_3h": (-1, 1), "pressure_rise_3h": (-4, 4), "cooling_yesterday": (-8, 9),
+    "exposure": (-1, 2), "mean_exposure": (-0.6, 1.5), "near_water": (0, 1), "far_water": (0, 1),
+    "shore": (0, 1), "warm_for_the_day": (-8, 8), "moist_for_the_day": (-3, 3), "warming_3h": (-7, 7),
+    "depression": (0, 10), "saturated": (0, 1), "warming_1h": (-3, 3), "drying_1h": (-3, 3),
+    "drying_3h": (-7, 7), "freshening_3h": (-4, 4), "clouding_3h": (-1, 1), "pressure_rise_3h": (-4, 4),
+    "cooling_yesterday": (-8, 9), "near_freezing": (-2, 5),
     "below_days_highest": (0, 16), "precipitating": (0, 1), "days_sunshine": (0, 300),
     "log_visibility": (-3, 3.5), "fog": (0, 1), "mist": (0, 1), "fog_1h_ago": (0, 1), "fog_3h_ago": (0, 1),
     "clearing_1h": (-3, 3), "days_fog": (0, 1), "sight_km": (5, 60),
@@ -46,6 +47,8 @@ MAY_BE_UNKNOWN = (
     "warming_3h",
     "cooling_yesterday",
 )
+
+NEED_WIND = ("surface_excess", "sensible_heat", "latent_heat", "stability", "friction_velocity")
 
 
 def surface_temperature(lowered: Lowered) -> np.ndarray:
@@ -63,6 +66,7 @@ def predictors(places: Places, time: np.ndarray, aloft: Aloft, lowered: Lowered,
     nearby, sight, temperature = aloft["nearby"], aloft["sight"], core["temperature_c"]
     found = {
         "temperature": temperature,
+        "near_freezing": temperature,
         "dewpoint": core["dewpoint_c"],
         "surface_excess": surface_temperature(lowered) - temperature,
         "net_radiation": lowered.surface.net_radiation,
@@ -80,6 +84,7 @@ def predictors(places: Places, time: np.ndarray, aloft: Aloft, lowered: Lowered,
         "sun": lowered.surface.air.sun,
         "sight_km": sight["nearest_km"] + 0 * sight["fog"],
     }
+    found |= {name: found[name] + 0 * lowered.speed for name in NEED_WIND}
     for name, hours in (("sun_3h_ago", -3), ("sun_in_3h", 3), ("sun_in_6h", 6)):
         found[name] = sun_sine(places.zenith, time + hours * HOUR)
     found |= {name: lowered.upwind[name] for name in CONTRASTS}
@@ -110,6 +115,7 @@ def risks(model: HazardModel, found: Columns) -> Columns:
     risk = dict(zip(HAZARD_OUTPUTS, logistic(values[:-1]), strict=False))
     for hazard in ("fog", "frost"):
         risk[f"{hazard}_prob_6h"] = np.maximum(risk[f"{hazard}_prob_6h"], risk[f"{hazard}_prob_3h"])
+    risk["ground_frost_prob_6h"] = np.maximum(risk["ground_frost_prob_6h"], risk["frost_prob_6h"])
     return risk | {"min_temperature_6h_c": temperature - values[-1]}
 
 
@@ -119,7 +125,7 @@ def hazard_columns(
     found = predictors(places, time, aloft, lowered, core)
     columns = risks(model, found)
     surface, temperature = lowered.surface, core["temperature_c"]
-    surface_c = temperature + found["surface_excess"]
+    surface_c = surface_temperature(lowered)
     likely = np.maximum(columns["fog_prob_0h"], columns["fog_prob_3h"]) >= FOG_WORTH_TYPING
     deep = (found["log_wind"] >= np.log1p(SHALLOW_FOG_WIND_MS)) + 0 * found["log_wind"]
     depositing = deposition(

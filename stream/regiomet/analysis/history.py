@@ -33,7 +33,10 @@ _POSITION = ("latitude", "longitude", "elevation_m")
 
 
 def identified(reports: Observations, table: Sites) -> tuple[Observations, np.ndarray]:
-    """The reports under the table's ids, and which can be placed: by the table, or by their own position."""
+    """The reports under the table's ids, and which can be placed: by the table, or by their own position.
+
+    A station that the table lacks goes by its WIGOS id if it gives one, since all its messages do.
+    """
     row_of = table.row_of
     rows = np.array(
         [
@@ -42,7 +45,7 @@ def identified(reports: Observations, table: Sites) -> tuple[Observations, np.nd
         ],
         np.intp,
     )
-    station = reports.station.copy()
+    station = np.where(reports.alias == "", reports.station, reports.alias)
     station[rows >= 0] = table.ids[rows[rows >= 0]]
     latitude, longitude = reports["latitude"], reports["longitude"]
     placed = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 180) & ((latitude != 0) | (longitude != 0))

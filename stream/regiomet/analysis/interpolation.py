@@ -44,6 +44,13 @@ class FieldSet:
         return ~np.isnan(fields[self.names[0]])
 
 
+def kriging(quantity: str, covariance: np.ndarray, reach_km: float, optimal: bool) -> Weighting:
+    """Unless `optimal`, the weights are by inverse distance and the covariance only gives their error."""
+    count = KRIGING_NEIGHBOURS if optimal else INVERSE_DISTANCE_NEIGHBOURS
+    shape = np.append(covariance[:3], VERTICAL[quantity])
+    return Weighting(count, reach_km, shape, np.sqrt(covariance[3:]), optimal)
+
+
 def field_sets(settings: AnalysisSettings, calibration: Calibration) -> dict[str, FieldSet]:
     reach = REACH_OVER_MAX_DISTANCE * settings.max_distance_km
     optimal = settings.method == "aim"
@@ -54,10 +61,7 @@ def field_sets(settings: AnalysisSettings, calibration: Calibration) -> dict[str
     }
     sets = {}
     for quantity in QUANTITIES:
-        covariance = calibration.quantities[quantity].covariance
-        shape, scales = np.append(covariance[:3], VERTICAL[quantity]), np.sqrt(covariance[3:])
-        count = KRIGING_NEIGHBOURS if optimal else INVERSE_DISTANCE_NEIGHBOURS
-        weighting = Weighting(count, reach, shape, scales, optimal)
+        weighting = kriging(quantity, calibration.quantities[quantity].covariance, reach, optimal)
         sets[quantity] = FieldSet(names[quantity] + (CONTRASTS if optimal else ()), weighting)
 
     close_by = Weighting(INVERSE_DISTANCE_NEIGHBOURS, settings.max_distance_km)

@@ -22,7 +22,7 @@ def levelled_pressure(pressure: Real, climb: Real) -> Real:
 
 @formula
 def within_lapse_bounds(level_c: Real, nearby_level_c: Real, climb: Real) -> Real:
-    """Hold a sea-level temperature to what a bounded lapse rate allows, `climb` above the nearest stations."""
+    """Hold a sea-level temperature to what a bounded lapse rate allows, `climb` above the stations."""
     one, other = (STANDARD_LAPSE - STEEPEST_LAPSE) * climb, (STANDARD_LAPSE - STRONGEST_INVERSION) * climb
     nearby = known_or(nearby_level_c, level_c)
     lowest, highest = at_most(one, other) - HORIZONTAL_MARGIN_K, at_least(one, other) + HORIZONTAL_MARGIN_K

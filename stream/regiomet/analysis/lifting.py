@@ -30,8 +30,11 @@ def lift(
     z0 = roughness(places, upwind["log_z0"], speed, height)
     surface = Surface.of(settings, places, air, z0, hours["screen_height_m"])
     height = surface.clear_of_obstacles(height)
-    fluxes = surface.fluxes(speed, height)
-    speed_10m = speed * wind_ratio(z0, height, STANDARD_WIND_HEIGHT_M, fluxes.inverse_length)
+    if settings.method == "aim":
+        speed_10m, fluxes = surface.reduced_to_10m(speed, height)
+    else:
+        fluxes = surface.fluxes(speed, height)
+        speed_10m = speed * wind_ratio(z0, height, STANDARD_WIND_HEIGHT_M, fluxes.inverse_length)
 
     temperature, humidity = hours["temperature_c"], hours["humidity"]
     nothing = np.zeros_like(speed)

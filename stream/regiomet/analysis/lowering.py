@@ -18,7 +18,6 @@ from regiomet.analysis.surface import (
     Surface,
     neutral_ratio,
     roughness,
-    wind_ratio,
 )
 from regiomet.model.calibration import QUANTITIES, Calibration
 from regiomet.model.settings import AnalysisSettings
@@ -40,6 +39,7 @@ class Lowered:
     wind_height: np.ndarray  # above the displacement height, and clear of obstacles
     fluxes: Fluxes = field(init=False)
     driving_speed: np.ndarray = field(init=False)  # the speed, or a typical one where that is unknown
+    speed_10m: np.ndarray = field(init=False)  # likewise; `aim` only
     speed: np.ndarray = field(init=False)
     direction: np.ndarray = field(init=False)
     temperature_c: np.ndarray = field(init=False)
@@ -135,10 +135,9 @@ def _lower_calibrated(
     ratio = neutral_ratio(surface.z0, surface.settings.reference_height_m)
     speed_10m = speed_aloft / ratio * exp(known_or(character["wind"], 0))
     lowered.fluxes = fluxes = surface.fluxes(speed_10m, STANDARD_WIND_HEIGHT_M)
-    lowered.driving_speed = speed_10m
+    lowered.driving_speed = lowered.speed_10m = speed_10m
     if (lowered.wind_height != STANDARD_WIND_HEIGHT_M).any():
-        ratio = wind_ratio(surface.z0, STANDARD_WIND_HEIGHT_M, lowered.wind_height, fluxes.inverse_length)
-        lowered.driving_speed = speed_10m * ratio
+        lowered.driving_speed = surface.wind(speed_10m, fluxes, lowered.wind_height)
 
     rise, shift = surface.split_rise(speed_10m, fluxes, places.is_grass)
     change = {}

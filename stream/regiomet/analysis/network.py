@@ -45,15 +45,22 @@ class Network:
 
     def fields(self, hours: StationHours, soundings: Sequence[Sounding] = ()) -> Columns:
         """Float32 (hours, stations) arrays. A row depends on no later one."""
-        hours, air, nearby = self.filled(hours)
-        fields, fluxes, speed_10m = lift(self.settings, self.places, hours, air)
-        fields |= (
-            nearby | trend_fields(hours) | {name: hours[name] for name in SHOWN} | self.places.descriptors
-        )
+        return self.lifted(self.settings, *self.filled(hours), soundings)
+
+    def lifted(
+        self,
+        settings: AnalysisSettings,
+        hours: StationHours,
+        air: Air,
+        nearby: Columns,
+        soundings: Sequence[Sounding] = (),
+    ) -> Columns:
+        fields, fluxes, speed_10m = lift(settings, self.places, hours, air)
+        fields |= nearby | {name: hours[name] for name in SHOWN} | self.places.descriptors
         fields["specific_humidity_gkg"] = 1000 * hours["humidity"]
-        if "hazards" in self.settings.fields:
+        if "hazards" in settings.fields:
             fields |= hazard_fields(hours, air)
-        if set(self.settings.fields) & set(boundary_layer.GROUPS):
+        if set(settings.fields) & set(boundary_layer.GROUPS):
             sensible, latent = heat_fluxes(*fluxes[:3])
             derived = {
                 "sensible_heat_wm2": sensible,
@@ -67,7 +74,7 @@ class Network:
             hours = hours.with_columns(
                 **{name: column + nearby["reported"] for name, column in derived.items()}
             )
-            fields |= boundary_layer.station_fields(self.settings.fields, hours, soundings)
+            fields |= boundary_layer.station_fields(settings.fields, hours, soundings)
         return {name: np.broadcast_to(column, air.sun.shape) for name, column in fields.items()}
 
     def filled(self, hours: StationHours) -> tuple[StationHours, Air, Columns]:
@@ -75,18 +82,9 @@ class Network:
         a target's air is interpolated."""
         elevation = self.places.elevation
         sun = sun_sine(self.places.zenith, hours.times[:, None])
-        own_pressure = known_or(
-            levelled_pressure(hours["station_pressure_hpa"], -elevation), hours["mslp_hpa"]
-        )
-        level_pressure = known_or(self._borrowed(100 * own_pressure), TYPICAL_PRESSURE_PA)
-        pressure = levelled_pressure(level_pressure, elevation)
-
         temperature = hours["temperature_c"]
-        vapour = known_or(
-            saturation_pressure(hours["dewpoint_c"]),
-            saturation_pressure(temperature) * hours["rh_percent"] / 100,
-        )
-        humidity = specific_humidity(vapour, pressure)
+        humidity, vapour, level_pressure = self.humidity(hours)
+        pressure = levelled_pressure(level_pressure, elevation)
         level_temperature, level_humidity = map(self._borrowed, levelled(temperature, humidity, -elevation))
         around = levelled(known_or(level_temperature, TYPICAL_TEMPERATURE_C), level_humidity, elevation)
 
@@ -125,7 +123,16 @@ class Network:
             "air_temperature": level_temperature,
             "elevation": elevation,
         }
-        return hours, air, nearby
+        return hours, air, nearby | trend_fields(hours)
+
+    def humidity(self, hours: StationHours) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Specific humidity, with the vapour pressure and the sea-level pressure from which it follows."""
+        elevation = self.places.elevation
+        own = known_or(levelled_pressure(hours["station_pressure_hpa"], -elevation), hours["mslp_hpa"])
+        level_pressure = known_or(self._borrowed(100 * own), TYPICAL_PRESSURE_PA)
+        from_rh = saturation_pressure(hours["temperature_c"]) * hours["rh_percent"] / 100
+        vapour = known_or(saturation_pressure(hours["dewpoint_c"]), from_rh)
+        return specific_humidity(vapour, levelled_pressure(level_pressure, elevation)), vapour, level_pressure
 
     def _with_driving_wind(self, hours: StationHours) -> StationHours:
         speed, direction = hours["wind_speed_ms"], hours["wind_dir_deg"]

@@ -22,12 +22,13 @@ ROUGHEST_Z0_M = 3.0  # beyond it the 10 m wind would lie among the obstacles
 STANDARD_WIND_HEIGHT_M, STANDARD_SCREEN_HEIGHT_M = 10.0, 1.5
 NEAR_WATER_KM, FAR_WATER_KM = np.array([1.0, 2.0, 3.5, 5.0]), np.arange(5.0, 80.0, 10.0)
 _SAME_SITE_KM = 5.0
+_SMOOTHEST_STATION, _ROUGHEST_STATION = -9.0, -0.5  # ln z0. Fitted terms are not stretched beyond.
 
 
 @formula
 def exposure(log_z0: Real) -> Real:
     """How much the ground holds back the 10 m wind: 0 for open land, −0.7 at sea, 1.7 among trees."""
-    held = clip(log_z0, -9.0, -0.5)  # no station is rougher
+    held = clip(log_z0, _SMOOTHEST_STATION, _ROUGHEST_STATION)
     return 5.0 * ((4.0943 - held) / (2.3026 - held) - 1.3)
 
 
@@ -131,6 +132,8 @@ class Places:
             "log_z0": log_z0,
             "exposure": exposure(log_z0),
             "mean_exposure": self.descriptors["mean_exposure"],
+            "roughness": clip(log_z0, _SMOOTHEST_STATION, _ROUGHEST_STATION) / 3,
+            "mean_roughness": clip(self.mean_log_z0, _SMOOTHEST_STATION, _ROUGHEST_STATION) / 3,
             "near_water": upwind_value(self.near_water, direction_deg, winter) / np.float32(255),
             "far_water": upwind_value(self.far_water, direction_deg, winter) / np.float32(255),
             "shore": self.descriptors["shore"],

@@ -5,7 +5,7 @@ Arrays have the shape (hours, sites).
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 from regiomet.analysis.places import STANDARD_SCREEN_HEIGHT_M, STANDARD_WIND_HEIGHT_M, Places
 from regiomet.model.settings import AnalysisSettings
 from regiomet_kernels import constants
-from regiomet_kernels.deep_profile import deep_differences
+from regiomet_kernels.deep_profile import deep_differences, deep_wind
 from regiomet_kernels.elementary import at_least, clip, exp, known_or, log, soft_clip
 from regiomet_kernels.energy_balance import (
     Balance,
@@ -36,7 +36,13 @@ TYPICAL_WIND_MS, TYPICAL_CLOUD, TYPICAL_TEMPERATURE_C, TYPICAL_PRESSURE_PA = 4.0
 MOST_COOLING_K, MOST_WARMING_K, MOST_DRYING, MOST_MOISTENING = -4.0, 5.0, -0.003, 0.002
 DEEPEST_K = 8.0  # the strongest inversion over the height of a mast
 
-_GRASS = (constants.GRASS_ALBEDO, constants.GRASS_MOISTURE_AVAILABILITY, constants.GRASS_SOIL_TRANSFER)
+_BISECTIONS = 16
+_FULL_PENMAN_WM2, _MOST_OASIS = 100.0, -0.2  # available energy; share of it drawn from the air
+_GRASS: dict[str, Real] = {
+    "albedo": constants.GRASS_ALBEDO,
+    "moisture": constants.GRASS_MOISTURE_AVAILABILITY,
+    "soil_transfer": constants.GRASS_SOIL_TRANSFER,
+}
 
 
 class Air(NamedTuple):
@@ -86,7 +92,7 @@ def _climb(
         warming, moistening = scalar_differences(STANDARD_SCREEN_HEIGHT_M, height, theta, q, inverse_length)
     else:
         warming, moistening = deep_differences(
-            STANDARD_SCREEN_HEIGHT_M, height, theta, q, inverse_length, speed_10m, known_or(cooling, 0.0)
+            STANDARD_SCREEN_HEIGHT_M, height, theta, q, inverse_length, speed_10m, cooling
         )
     return clip(warming, -DEEPEST_K, DEEPEST_K), clip(moistening, MOST_DRYING, -MOST_DRYING)
 
@@ -162,10 +168,40 @@ class Surface:
             self.screen_height, fluxes.friction_velocity, fluxes.inverse_length
         )
         share = penman_monteith_share(first.energy, air.temperature_c, deficit, resistance, self.moisture)
-        applies = (first.energy >= 0) & ~np.isnan(share)
-        return first._replace(
-            heat_share=np.where(applies, share, first.heat_share), theta_d=np.where(applies, 0, first.theta_d)
+        # Under a low sun it would draw any amount of heat from the air, so Priestley-Taylor takes over.
+        weight = clip(first.energy / _FULL_PENMAN_WM2, 0, 1) * ~np.isnan(share)
+        heat_share = first.heat_share + weight * (
+            known_or(at_least(share, _MOST_OASIS), 0) - first.heat_share
         )
+        return first._replace(heat_share=heat_share, theta_d=(1 - weight) * first.theta_d)
+
+    def wind(self, speed_10m: np.ndarray, fluxes: Fluxes, height: Real) -> np.ndarray:
+        """The speed at another height, which on a calm night slides over the inversion."""
+        return deep_wind(height, self.z0, fluxes.inverse_length, speed_10m, self._cooling)
+
+    def reduced_to_10m(self, speed: np.ndarray, height: np.ndarray) -> tuple[np.ndarray, Fluxes]:
+        """The inverse of `wind`, with the fluxes of that 10 m wind."""
+        speed_10m, other = speed.copy(), (height != STANDARD_WIND_HEIGHT_M).any(axis=0)
+        if other.any():
+            some, (given, at) = self._of_sites(other), _at(other, speed.shape, speed, height)
+            low, high = 0 * given, given * at_least(1 / neutral_ratio(some.z0, at), 1) * 4
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                too_fast = some.wind(middle, some.fluxes(middle, STANDARD_WIND_HEIGHT_M), at) > given
+                low, high = np.where(too_fast, low, middle), np.where(too_fast, middle, high)
+            speed_10m[:, other] = np.where(at == STANDARD_WIND_HEIGHT_M, given, (low + high) / 2)
+        return speed_10m, self.fluxes(speed_10m, STANDARD_WIND_HEIGHT_M)
+
+    def _of_sites(self, sites: np.ndarray) -> Surface:
+        columns = (self.z0, self.screen_height, self.albedo, self.moisture, self.soil_transfer, *self.air)
+        z0, screen, albedo, moisture, soil_transfer, *air = _at(sites, self.z0.shape, *columns)
+        return Surface(
+            self.settings, Air(*air), z0, screen, self.water[sites], albedo, moisture, soil_transfer
+        )
+
+    @cached_property
+    def _cooling(self) -> np.ndarray:
+        return known_or(self.air.cooling, 0) * ~self.water
 
     def rise(self, fluxes: Fluxes, height: Real) -> Rise:
         """From the screen to another height, along the profiles as they are, but bounded."""
@@ -173,10 +209,10 @@ class Surface:
 
     def climb(self, speed_10m: np.ndarray, fluxes: Fluxes, height: Real) -> tuple[np.ndarray, np.ndarray]:
         """From the standard screen height to another, along profiles that hold above the surface layer too."""
-        return _climb(height, *fluxes[1:4], speed_10m, self.air.cooling)
+        return _climb(height, *fluxes[1:4], speed_10m, self._cooling)
 
     def split_rise(self, speed_10m: np.ndarray, fluxes: Fluxes, is_grass: np.ndarray) -> tuple[Rise, Rise]:
-        """The rise over grass from a standard screen, and the shift that the site's own surface and screen add.
+        """The rise over grass from a standard screen, and the shift that a site's surface and screen add.
 
         Between stations the first is mostly noise, and gets a small fitted gain. The second acts in full.
         """
@@ -184,11 +220,10 @@ class Surface:
         shift = Rise(*np.zeros((3, *speed_10m.shape), np.float32))
         if not is_grass.all():
             grass = Fluxes(*(column.copy() for column in fluxes))
-            speed, z0, screen, *air = _at(
-                ~is_grass, self.z0.shape, speed_10m, self.z0, self.screen_height, *self.air
-            )
-            as_grass = Surface(self.settings, Air(*air), z0, screen, self.water[~is_grass], *_GRASS)
-            for column, part in zip(grass, as_grass.fluxes(speed, STANDARD_WIND_HEIGHT_M), strict=True):
+            as_grass = replace(self._of_sites(~is_grass), **_GRASS)
+            for column, part in zip(
+                grass, as_grass.fluxes(speed_10m[:, ~is_grass], STANDARD_WIND_HEIGHT_M), strict=True
+            ):
                 column[:, ~is_grass] = part
             own, usual = (
                 scalar_differences(STANDARD_SCREEN_HEIGHT_M, top, *one[1:4]) for one in (fluxes, grass)

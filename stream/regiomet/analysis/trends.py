@@ -7,7 +7,6 @@ from regiomet.analysis.surface import Air
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours, earlier
 from regiomet_kernels.deep_profile import COOLING_HOURS
 from regiomet_kernels.elementary import clip, known_or, log
-from regiomet_kernels.jit import kernel
 
 FOG_M, MIST_M = 1000.0, 3000.0
 TRENDS = ("warm_for_the_day", "moist_for_the_day", "warming_3h")
@@ -16,36 +15,29 @@ WEATHER = (
     "pressure_rise_3h", "cooling_yesterday", "below_days_highest", "precipitating", "days_sunshine",
 )  # fmt: skip
 SIGHT = ("log_visibility", "fog", "mist", "fog_1h_ago", "fog_3h_ago", "clearing_1h", "days_fog")
+_FEWEST_OF_A_DAY = 4  # what a six-hourly station gives
 
 
-@kernel
-def _past(column: np.ndarray, hours: int) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and the highest over the hours that end with each row."""
-    mean, highest = np.empty_like(column), np.empty_like(column)
-    count = np.empty(column.shape[1], np.float32)
-    for row in range(len(column)):
-        total, top = mean[row], highest[row]
-        total[:], top[:], count[:] = 0, -np.inf, 0
-        for before in range(max(row - hours + 1, 0), row + 1):
-            values = column[before]
-            for station in range(len(values)):
-                value = values[station]
-                total[station] += value if value == value else np.float32(0)
-                count[station] += np.float32(value == value)
-                top[station] = value if value > top[station] else top[station]
-        for station in range(len(count)):
-            enough = count[station] >= hours // 6  # what a six-hourly station gives
-            total[station] = total[station] / count[station] if enough else np.nan
-            top[station] = top[station] if enough else np.nan
-    return mean, highest
+def _running(combine: np.ufunc, column: np.ndarray, hours: int) -> np.ndarray:
+    """Each row combined with those before it, `hours` in all. Every row adds in the same order."""
+    if hours == 1:
+        return column
+    half = _running(combine, column, hours // 2)
+    whole, rest = half.copy(), hours - hours % 2
+    combine(half[hours // 2 :], half[: -(hours // 2)], out=whole[hours // 2 :])
+    if hours % 2:
+        combine(whole[rest:], column[:-rest], out=whole[rest:])
+    return whole
 
 
-def _past_day(column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return _past(column, ANALYSIS_MEMORY_H)
+def _days_mean(column: np.ndarray) -> np.ndarray:
+    known = _running(np.add, (~np.isnan(column)).view(np.uint8), ANALYSIS_MEMORY_H)
+    total = _running(np.add, known_or(column, 0), ANALYSIS_MEMORY_H)
+    return total / np.where(known >= _FEWEST_OF_A_DAY, known, np.float32(np.nan))
 
 
 def cooling(temperature: np.ndarray) -> np.ndarray:
-    return _past(temperature, COOLING_HOURS + 1)[1] - temperature
+    return _running(np.fmax, temperature, COOLING_HOURS + 1) - temperature
 
 
 def _change(column: np.ndarray, hours: int) -> np.ndarray:
@@ -55,8 +47,8 @@ def _change(column: np.ndarray, hours: int) -> np.ndarray:
 def trend_fields(hours: StationHours) -> Columns:
     temperature, humidity = hours["temperature_c"], 1000 * hours["humidity"]
     return {
-        "warm_for_the_day": temperature - _past_day(temperature)[0],
-        "moist_for_the_day": humidity - _past_day(humidity)[0],
+        "warm_for_the_day": temperature - _days_mean(temperature),
+        "moist_for_the_day": humidity - _days_mean(humidity),
         "warming_3h": _change(temperature, 3),
     }
 
@@ -81,15 +73,17 @@ def hazard_fields(hours: StationHours, air: Air) -> Columns:
         "clouding_3h": _change(hours["cloud_okta"], 3) / 8,
         "pressure_rise_3h": _change(known_or(hours["mslp_hpa"], hours["station_pressure_hpa"]), 3),
         "cooling_yesterday": yesterday - np.fmin(earlier(temperature, 21), earlier(temperature, 18)),
-        "below_days_highest": _past_day(temperature)[1] - temperature,
+        "below_days_highest": _running(np.fmax, temperature, ANALYSIS_MEMORY_H)
+        - temperature
+        + 0 * _days_mean(temperature),
         # Codes 50 to 99 are drizzle, rain, snow and showers in the manned and the automatic table alike.
         "precipitating": ((code % 100 >= 50) & (code < 200)) + 0 * known_or(code, visibility),
-        "days_sunshine": _past_day(air.global_radiation + 0 * temperature)[0],
+        "days_sunshine": _days_mean(air.global_radiation + 0 * temperature),
         "log_visibility": log_visibility,
         "fog": fog,
         "mist": (visibility < MIST_M) + 0 * visibility,
         "fog_1h_ago": earlier(fog, 1),
         "fog_3h_ago": earlier(fog, 3),
         "clearing_1h": _change(log_visibility, 1),
-        "days_fog": _past_day(fog)[0],
+        "days_fog": _days_mean(fog),
     }

@@ -6,7 +6,7 @@ from regiomet.analysis.character import spread_terms, standard_deviation
 from regiomet.analysis.interpolation import Aloft
 from regiomet.analysis.lifting import Columns
 from regiomet.analysis.lowering import Lowered
-from regiomet.analysis.places import STANDARD_WIND_HEIGHT_M, Places
+from regiomet.analysis.places import Places
 from regiomet.analysis.surface import wind_ratio
 from regiomet.model.calibration import QUANTITIES, Calibration
 from regiomet.model.variables import Flag
@@ -77,10 +77,8 @@ def at_height(lowered: Lowered, core: Columns, height: Real) -> tuple[np.ndarray
     """Temperature and specific humidity (g/kg) at another height, along the target's own profiles."""
     surface, fluxes = lowered.surface, lowered.fluxes
     if surface.settings.method == "aim":
-        ratio = wind_ratio(surface.z0, lowered.wind_height, STANDARD_WIND_HEIGHT_M, fluxes.inverse_length)
-        speed_10m = lowered.driving_speed * ratio
         warming, moistening = np.subtract(
-            *(surface.climb(speed_10m, fluxes, z) for z in (height, surface.screen_height))
+            *(surface.climb(lowered.speed_10m, fluxes, z) for z in (height, surface.screen_height))
         )
     else:
         warming, moistening, _ = surface.rise(fluxes, height)
@@ -91,10 +89,11 @@ def at_height(lowered: Lowered, core: Columns, height: Real) -> tuple[np.ndarray
 def wind_at_height(lowered: Lowered, places: Places, above_ground: Real) -> tuple[np.ndarray, np.ndarray]:
     surface, inverse_length = lowered.surface, lowered.fluxes.inverse_length
     height = surface.clear_of_obstacles(above_ground - places.displacement)
-    return (
-        lowered.speed * wind_ratio(surface.z0, lowered.wind_height, height, inverse_length),
-        turned(lowered.direction, lowered.wind_height, height, inverse_length, places.zenith[2]),
-    )
+    if surface.settings.method == "aim":
+        speed = surface.wind(lowered.speed_10m, lowered.fluxes, height) + 0 * lowered.speed
+    else:
+        speed = lowered.speed * wind_ratio(surface.z0, lowered.wind_height, height, inverse_length)
+    return speed, turned(lowered.direction, lowered.wind_height, height, inverse_length, places.zenith[2])
 
 
 def height_columns(places: Places, lowered: Lowered, core: Columns) -> Columns:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from regiomet.model.errors import SettingsError
+from regiomet.model.settings import converted
 from regiomet.model.times import parse_end_time, parse_time
 
 S = TypeVar("S")
@@ -25,17 +26,6 @@ SETTINGS_MODULES = (
     "regiomet.model.settings",
     "regiomet.model.alert",
 )
-
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
 
 
 def add_settings(parser: argparse.ArgumentParser, group: type, only: tuple[str, ...] = ()) -> None:
@@ -128,7 +118,7 @@ def load_settings(group: type[S], args: argparse.Namespace) -> S:
                 raise SettingsError(f"{found[1]}: cannot read {found[0]} ({type(error).__name__})") from None
         elif found := find(entry.name):
             try:
-                chosen[entry.name] = _convert(entry, found[0])
+                chosen[entry.name] = converted(entry, found[0])
             except ValueError as error:
                 raise SettingsError(f"{found[1]}: {error}") from None
     return group(**chosen)
@@ -153,29 +143,3 @@ def _read_file(path: str) -> dict[str, Any]:
                 f"{path}: unknown setting {key!r}" + (f"; is it {close[0]!r}?" if close else "")
             )
     return file
-
-
-def _convert(entry: Field, given: Any) -> Any:
-    choices, within = entry.metadata["choices"], entry.metadata["within"]
-    text = ",".join(map(str, given)) if isinstance(given, list) else str(given)
-    value: Any = text
-    if entry.metadata["parse"]:
-        value = entry.metadata["parse"](text)
-    elif isinstance(entry.default, bool):
-        if text.lower() not in _TRUTH:
-            raise ValueError(f"{text!r} is neither true nor false")
-        value = _TRUTH[text.lower()]
-    elif isinstance(entry.default, tuple):
-        value = tuple(word.strip() for word in text.split(",") if word.strip())
-    elif isinstance(entry.default, int | float):
-        try:
-            value = type(entry.default)(text)
-        except ValueError:
-            kind = "a whole number" if isinstance(entry.default, int) else "a number"
-            raise ValueError(f"{text!r} is not {kind}") from None
-    for word in value if isinstance(value, tuple) else (value,):
-        if choices and word not in choices:
-            raise ValueError(f"{word!r} is not one of {', '.join(choices)}")
-    if within and not within[0] <= value <= within[1]:
-        raise ValueError(f"{text} is not between {within[0]:g} and {within[1]:g}")
-    return value

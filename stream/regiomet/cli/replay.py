@@ -66,11 +66,9 @@ def run(args: argparse.Namespace) -> None:
                 hours, served = hours + 1, served or bool(estimates.columns["stations_used"].any())
     finally:
         report_tally(tally)
-    say(f"{hours:,} hours at {len(setup.targets):,} targets")
+    say(f"hours: {hours:,}, targets: {len(setup.targets):,}")
     if not served:
-        say(
-            f"all values are null: no target is within {settings.max_distance_km:g} km of a station (see --targets)"
-        )
+        say(f"all values are null: no station is within {settings.max_distance_km:g} km (see --targets)")
 
 
 def _protect(outputs: list[str | None], inputs: list[str | None]) -> None:

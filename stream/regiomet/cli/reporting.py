@@ -1,18 +1,19 @@
-"""Progress and warnings on stderr, for the commands that read archives."""
+"""Reading archives for a command, with progress and warnings on stderr."""
 
 from __future__ import annotations
 
+import argparse
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from regiomet.model.settings import AnalysisSettings
 from regiomet.model.times import format_time
 
 if TYPE_CHECKING:
+    from regiomet.skill.archive import Archive
     from regiomet.stages.replay import Tally
-
-_NAMED_STATIONS = 30
 
 
 @contextmanager
@@ -31,19 +32,10 @@ def say(text: str) -> None:
 
 
 def report_tally(tally: Tally) -> None:
-    if tally.rejected:
-        say(f"{tally.rejected:,} reports could not be read; `regiomet decode` lists them all")
-        for rejection in tally.rejections:
-            say(f"  {rejection.place}: {rejection.reason}")
+    for line in tally.losses():
+        say(line)
     if skipped := +tally.skipped:
         say("skipped: " + ", ".join(f"{count:,} {kind}" for kind, count in skipped.most_common()))
-    if unknown := tally.unknown_stations:
-        names = " ".join(sorted(unknown)[:_NAMED_STATIONS]) + (
-            " ..." if len(unknown) > _NAMED_STATIONS else ""
-        )
-        say(
-            f"{unknown.total():,} reports are from {len(unknown):,} unknown stations (see --stations): {names}"
-        )
     if tally.failed:
         say(
             "quality control refused: "
@@ -51,3 +43,16 @@ def report_tally(tally: Tally) -> None:
         )
         for time, failure in tally.failures:
             say(f"  {format_time(time)} {failure.station} {failure.variable}: {failure.reason}")
+
+
+def read_archive(args: argparse.Namespace, settings: AnalysisSettings) -> Archive:
+    from regiomet.formats.site_table import read_stations
+    from regiomet.skill.archive import Archive
+    from regiomet.stages.replay import Tally
+
+    table, tally = read_stations(settings.stations, settings.region), Tally()
+    try:
+        with progress_bar("reading") as progress:
+            return Archive.read(args.files, table, args.start, args.end, args.received, tally, progress)
+    finally:
+        report_tally(tally)

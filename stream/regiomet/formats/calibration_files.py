@@ -49,7 +49,8 @@ def read_calibration(folder: str | Path | None = None) -> Calibration:
 def write_roughness(folder: Path, roughness: Sites, origin: str) -> None:
     with (folder / ROUGHNESS).open("w", encoding="utf-8", newline="") as file:
         file.write(f"# regiomet roughness, version {VERSION}. {origin}\n")
-        write_sites(roughness, file)
+        if len(roughness):
+            write_sites(roughness, file)
 
 
 def write_interpolation(folder: Path, quantities: dict[str, QuantityModel], origin: str) -> None:
@@ -94,6 +95,8 @@ def _read_roughness(path: Path) -> Sites:
     data = path.read_bytes()
     if title := _ROUGHNESS_TITLE.search(data[:200]):
         _check_version(path, int(title[1]))
+        if b"\n" not in data.strip():  # a network without gusts
+            return Sites.from_columns([], latitude=[], longitude=[])
     return parse_sites(data, str(path), stations=True)
 
 

@@ -15,7 +15,7 @@ DESCRIPTORS = ("shore", "coast", "mean_exposure", "upland")
 COVARIANCE_TERMS = ("smooth_km", "local", "local_km", *DESCRIPTORS)
 
 # A site's local character is its contrast with the stations in each of these, times each state of the air.
-CONTRASTS = ("exposure", "mean_exposure", "near_water", "far_water", "shore")
+CONTRASTS = ("exposure", "mean_exposure", "roughness", "mean_roughness", "near_water", "far_water", "shore")
 STATES = (
     "constant", "night", "still_night", "day", "still_day", "stillness", "dryness", "warm_for_the_day",
     "warming", "moist_for_the_day",

@@ -1,12 +1,13 @@
 """Settings are dataclass fields. Each is a flag, a REGIOMET_* variable and a key of the TOML file."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import Field, dataclass, field
 from typing import Any
 
 from regiomet.model.variables import FIELD_GROUPS
 
 METHODS = ("aim", "aim-1995", "direct")
+_TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
 def setting(
@@ -25,6 +26,33 @@ def setting(
     """
     details = {"description": description, "choices": choices, "within": within, "parse": parse}
     return field(default=default, repr=not secret, metadata=details | {"secret": secret})
+
+
+def converted(entry: Field, given: Any) -> Any:
+    """A setting's value from what a user wrote. A ValueError says what is wrong with it."""
+    choices, within = entry.metadata["choices"], entry.metadata["within"]
+    text = ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    value: Any = text
+    if entry.metadata["parse"]:
+        value = entry.metadata["parse"](text)
+    elif isinstance(entry.default, bool):
+        if text.lower() not in _TRUTH:
+            raise ValueError(f"{text!r} is neither true nor false")
+        value = _TRUTH[text.lower()]
+    elif isinstance(entry.default, tuple):
+        value = tuple(word.strip() for word in text.split(",") if word.strip())
+    elif isinstance(entry.default, int | float):
+        try:
+            value = type(entry.default)(text)
+        except ValueError:
+            kind = "a whole number" if isinstance(entry.default, int) else "a number"
+            raise ValueError(f"{text!r} is not {kind}") from None
+    for word in value if isinstance(value, tuple) else (value,):
+        if choices and word not in choices:
+            raise ValueError(f"{word!r} is not one of {', '.join(choices)}")
+    if within and not within[0] <= value <= within[1]:
+        raise ValueError(f"{text} is not between {within[0]:g} and {within[1]:g}")
+    return value
 
 
 @dataclass(frozen=True)

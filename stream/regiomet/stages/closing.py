@@ -137,7 +137,7 @@ class Closing:
         self._complete = {time: complete for time, complete in self._complete.items() if time >= before}
 
     def expected(self, time: int) -> set[str]:
-        """The stations whose rhythm, hourly, three-hourly or six-hourly, makes them due. Two misses end it."""
+        """The stations that are due by their rhythm of one, three or six hours. Two misses end it."""
         ago = {hours: self._reporting(time - hours * HOUR) for hours in (1, 2, 3, 4, 6, 9, 12)}
         hourly = (ago[1] & ago[2]) | (ago[2] & ago[3]) | (ago[1] & ago[3])
         due = hourly | ((ago[3] & ago[6]) - ago[4]) | ((ago[6] & ago[12]) - ago[9])

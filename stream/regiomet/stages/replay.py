@@ -19,7 +19,7 @@ from regiomet.model.station_hours import MEMORY_H
 from regiomet.model.times import HOUR
 from regiomet.stages.setup import Setup
 
-EXAMPLES = 10
+EXAMPLES, _NAMED_STATIONS = 10, 30
 _HOURS_TOGETHER = 240
 
 
@@ -41,6 +41,16 @@ class Tally:
         reports, placed = identified(block.observations.take(has_data(block.observations)), table)
         self.unknown_stations.update(reports.station[~placed])
         return reports.take(placed)
+
+    def losses(self) -> Iterator[str]:
+        for rejection in self.rejections:
+            yield f"{rejection.place}: {rejection.reason}"
+        if more := self.rejected - len(self.rejections):
+            yield f"{more:,} more could not be read; `regiomet decode` lists them all"
+        if unknown := self.unknown_stations:
+            names = " ".join(sorted(unknown)[:_NAMED_STATIONS]) + " ..." * (len(unknown) > _NAMED_STATIONS)
+            counts = f"stations: {len(unknown):,}, reports: {unknown.total():,}"
+            yield f"unknown to the station table, and ignored ({counts}): {names}"
 
 
 def replay(

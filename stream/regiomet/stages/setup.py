@@ -11,6 +11,7 @@ from regiomet.analysis.history import History
 from regiomet.analysis.places import with_elevations, with_roughness
 from regiomet.analysis.regionaliser import Regionaliser
 from regiomet.formats.calibration_files import read_calibration
+from regiomet.formats.messages import warm_up_decoders
 from regiomet.formats.site_table import builtin_targets, read_sites, read_stations
 from regiomet.formats.value_json import ValueEncoder
 from regiomet.model.alert import AlertSettings
@@ -70,6 +71,7 @@ def load_setup(settings: AnalysisSettings, alerts: AlertSettings = _DEFAULT_ALER
 
 def warm_up(setup: Setup) -> None:
     """Compile the kernels, or load them from the cache, by running made-up hours around the first target."""
+    warm_up_decoders()
     latitude, longitude = np.clip(setup.targets["latitude"][0], -89, 89), setup.targets["longitude"][0]
     offsets = np.linspace(-0.3, 0.3, 9)
     stations = Sites.from_columns(

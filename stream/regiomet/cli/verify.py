@@ -1,0 +1,105 @@
+"""regiomet verify"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from regiomet.cli.options import add_archive, add_settings, check_period, load_settings
+from regiomet.cli.reporting import progress_bar, read_archive
+from regiomet.model.alert import AlertSettings
+from regiomet.model.errors import SettingsError
+from regiomet.model.settings import METHODS, AnalysisSettings
+
+SETTINGS = (
+    "stations", "region", "calibration", "reference_height_m", "max_distance_km", "evaporation",
+    "quality_control", "threads",
+)  # fmt: skip
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_archive(parser)
+    parser.add_argument("--json", action="store_true", help="print all scores as JSON instead of a table")
+    parser.add_argument("-o", "--output", metavar="OUT", help="also write a report: a .html or .json file")
+    parser.add_argument("--method", action="append", choices=METHODS, help="score only this; may be repeated")
+    parser.add_argument(
+        "--score",
+        metavar="IDS",
+        help="stations to leave out, with commas (default: those that report temperature)",
+    )
+    parser.add_argument(
+        "--using", metavar="IDS", help="stations to estimate from, or `scored` (default: all)"
+    )
+    parser.add_argument(
+        "--by-terrain",
+        action="store_true",
+        help="describe a left-out station by position and terrain class alone",
+    )
+    special = parser.add_mutually_exclusive_group()
+    special.add_argument(
+        "--paper",
+        action="store_true",
+        help="de Rooy's experiment: Cabauw from four stations, via 60 and 200 m",
+    )
+    special.add_argument(
+        "--mast", action="store_true", help="profiles and fluxes; FILE are Cabauw's CESAR files"
+    )
+    add_settings(parser, AnalysisSettings, SETTINGS)
+    add_settings(parser, AlertSettings)
+
+
+def run(args: argparse.Namespace) -> None:
+    import orjson
+
+    check_period(args)
+    output = Path(args.output) if args.output else None
+    endings = (".json",) if args.mast or args.paper else (".html", ".json")
+    if output and output.suffix.lower() not in endings:
+        raise SettingsError(f"-o {output}: the name must end in {' or '.join(endings)}")
+    if output and not output.parent.is_dir():
+        raise SettingsError(f"-o {output}: there is no folder {output.parent}")
+    result, table = _mast(args) if args.mast else _network(args)
+    document = orjson.dumps(result, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
+    if output and output.suffix.lower() == ".html":
+        from regiomet.skill.report import html_report
+
+        output.write_text(html_report(result), encoding="utf-8")
+    elif output:
+        output.write_bytes(document)
+    sys.stdout.write(document.decode() if args.json else table + "\n")
+
+
+def _mast(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
+    from regiomet.skill.mast import mast_table, verify_mast
+
+    result = verify_mast(args.files)
+    return result, mast_table(result)
+
+
+def _network(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
+    import numpy as np
+
+    from regiomet.formats.calibration_files import read_calibration
+    from regiomet.skill.paper import paper_experiment, paper_table
+    from regiomet.skill.tables import verification_table
+    from regiomet.skill.verification import Trial, leave_each_out, summarise
+
+    settings = load_settings(AnalysisSettings, argparse.Namespace(**vars(args) | {"method": None}))
+    alerts, calibration = load_settings(AlertSettings, args), read_calibration(settings.calibration)
+    archive = read_archive(args, settings)
+    if args.paper:
+        result = paper_experiment(archive, settings, calibration)
+        return result, paper_table(result)
+    scored = archive.rows(args.score.split(","), "--score") if args.score else archive.land_stations()
+    pool = scored if args.using == "scored" else np.arange(len(archive.hours.stations))
+    if args.using not in (None, "scored"):
+        pool = archive.rows(args.using.split(","), "--using")
+    methods = [method for method in METHODS if method in (args.method or METHODS)]
+    with progress_bar("leaving stations out") as progress:
+        outcome = leave_each_out(
+            archive, settings, calibration, Trial(scored, pool, methods, args.by_terrain), progress
+        )
+    result = summarise(outcome, alerts)
+    return result, verification_table(result)

@@ -1,0 +1,69 @@
+"""Choose the kriging's covariance by its leave-one-out error."""
+
+import numpy as np
+
+from regiomet.analysis.interpolation import (
+    COMPARED,
+    KRIGING_NEIGHBOURS,
+    REACH_OVER_MAX_DISTANCE,
+    kriging,
+    site_rows,
+)
+from regiomet.analysis.network import Network
+from regiomet.model.station_hours import StationHours
+from regiomet.skill.leave_out import nearest_available
+
+# By COVARIANCE_TERMS. The fit is drawn towards these, so a small network cannot take it far.
+PRIOR = np.array([20.0, 0.3, 8.0, 0.2, 0.03, 0.05, 0.05])
+_PULL = 0.01  # per station scored: what a factor e in a term must gain in ln of the squared error
+_LISTS_A_STATION = 20  # the commonest lists of neighbours
+
+
+def fit_covariances(network: Network, hours: StationHours, scored: np.ndarray) -> dict[str, np.ndarray]:
+    """Weights sum to one, so the squared error is a quadratic form in the neighbours' differences from
+    the station. Its matrix is summed once for each list of neighbours."""
+    from scipy.optimize import minimize
+
+    fields = network.fields(hours)
+    stations = site_rows(network.places.position, network.places.elevation, network.places.descriptors)
+    reach = REACH_OVER_MAX_DISTANCE * network.settings.max_distance_km
+    fitted = {}
+    for quantity, name in COMPARED.items():
+        rows, neighbours, km, products = _products(fields[name], stations, scored)
+
+        def objective(
+            logs: np.ndarray, quantity: str = quantity, cases: tuple = (rows, neighbours, km, products)
+        ) -> float:
+            weighting = kriging(quantity, np.exp(logs), reach, optimal=True)
+            weights = weighting.weigh(stations[cases[0]], stations, cases[1], cases[2]).weights.astype(
+                np.float64
+            )
+            error = np.einsum("ci,cij,cj->", weights, cases[3], weights)
+            return np.log(error + 1e-30) + _PULL / len(scored) * np.square(logs - np.log(PRIOR)).sum()
+
+        options = {"eps": 1e-2, "ftol": 1e-6}  # the weights are float32
+        best = (
+            minimize(objective, np.log(PRIOR), method="L-BFGS-B", options=options).x
+            if len(rows)
+            else np.log(PRIOR)
+        )
+        fitted[quantity] = np.exp(best)
+    return fitted
+
+
+def _products(values: np.ndarray, stations: np.ndarray, scored: np.ndarray) -> tuple[np.ndarray, ...]:
+    cases = []
+    for station in scored:
+        known = values[~np.isnan(values[:, station])]
+        available = ~np.isnan(known)
+        available[:, station] = False
+        if not available.any():
+            continue
+        neighbours, km, which = nearest_available(stations[station], stations, available, KRIGING_NEIGHBOURS)
+        for common in np.argsort(-np.bincount(which))[:_LISTS_A_STATION]:
+            chosen = known[which == common]
+            differences = np.nan_to_num(chosen[:, neighbours[common]] - chosen[:, [station]]).astype(
+                np.float64
+            )
+            cases.append((station, neighbours[common], km[common], differences.T @ differences))
+    return tuple(map(np.array, zip(*cases, strict=True))) if cases else (np.zeros(0),) * 4

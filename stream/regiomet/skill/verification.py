@@ -1,0 +1,214 @@
+"""Leave each station out in turn, and score every method on the same cases."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from regiomet.analysis.interpolation import INVERSE_DISTANCE_NEIGHBOURS
+from regiomet.analysis.lifting import Columns
+from regiomet.analysis.places import Places, positions_km, with_elevations, with_roughness
+from regiomet.analysis.regionaliser import estimate_columns
+from regiomet.analysis.values import SD_FIELDS
+from regiomet.model.alert import HAZARDS, AlertSettings
+from regiomet.model.calibration import HAZARD_OUTPUTS, QUANTITIES, Calibration
+from regiomet.model.errors import InputError
+from regiomet.model.settings import METHODS, AnalysisSettings
+from regiomet.model.site import TERRAIN_Z0_M, Sites
+from regiomet.model.station_hours import StationHours
+from regiomet.model.times import HOUR, format_time
+from regiomet.skill.alert_scores import ALERT_PROBABILITY, score_alerts
+from regiomet.skill.archive import Archive
+from regiomet.skill.leave_out import for_each, for_verifying, interpolate, nearest_available, others
+from regiomet.skill.scores import brier_scores, coverage, error_scores
+from regiomet.skill.truth import below, observed
+from regiomet_kernels.kriging import inverse_distance_weights
+
+VERIFICATION_SCHEMA = 1
+NEUTRAL_LENGTH_M = 200.0  # |L| beyond which the air counts as neutral
+SEASONS = {"winter": (12, 1, 2), "spring": (3, 4, 5), "summer": (6, 7, 8), "autumn": (9, 10, 11)}
+PROBABILITIES = HAZARD_OUTPUTS[:-1]
+_KEPT = (
+    *QUANTITIES.values(),
+    *SD_FIELDS.values(),
+    *PROBABILITIES,
+    "min_temperature_6h_c",
+    "inverse_obukhov_length_per_m",
+)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Who is estimated from whom. Both hold rows of the archive's stations."""
+
+    scored: np.ndarray
+    pool: np.ndarray
+    methods: Sequence[str] = METHODS
+    by_terrain: bool = False  # describe a left-out station by position and terrain class alone
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Arrays of (hours in the period, scored stations)."""
+
+    stations: Sites
+    times: np.ndarray
+    truth: Columns
+    estimates: dict[str, Columns]  # by method
+    context: Columns  # the sun, and the neighbours' present state of each hazard
+
+
+def prepared(archive: Archive, settings: AnalysisSettings, calibration: Calibration) -> StationHours:
+    hours = (archive.checked() if settings.quality_control else archive).hours
+    stations = with_roughness(hours.stations, calibration.roughness, over_terrain=True)
+    return replace(hours, stations=with_elevations(stations, stations, settings.max_distance_km))
+
+
+def leave_each_out(
+    archive: Archive,
+    settings: AnalysisSettings,
+    calibration: Calibration,
+    trial: Trial,
+    progress: Callable[[float], None] = lambda done: None,
+) -> Outcome:
+    if len(trial.pool) < 2 and np.isin(trial.scored, trial.pool).any():
+        raise InputError("leaving a station out takes at least two stations")
+    hours, wanted = prepared(archive, settings, calibration), archive.in_period
+    truth = observed(settings, hours)
+    runs = [for_verifying(settings, method) for method in trial.methods]
+    time = hours.times[wanted, None]
+
+    def estimate(station: int) -> list[Columns]:
+        site = hours.stations.take([station])
+        target = Places.of(by_terrain_class(site) if trial.by_terrain else site)
+        rest = others(hours, station, trial.pool, settings.quality_control)
+        results = []
+        for run, aloft in zip(runs, interpolate(runs, calibration, rest, target, wanted), strict=True):
+            lowered, columns, _ = estimate_columns(run, calibration, target, time, aloft)
+            results.append({name: columns[name] for name in _KEPT if name in columns})
+        return [*results, {"sun": lowered.surface.air.sun} | _present_state(rest, target, wanted)]
+
+    by_station = []
+    for result in for_each(estimate, trial.scored, settings.threads):
+        by_station.append(result)
+        progress(len(by_station) / len(trial.scored))
+    *estimates, context = (
+        {name: np.hstack([columns[name] for columns in part]) for name in part[0]}
+        for part in zip(*by_station, strict=True)
+    )
+    truth = {name: column[wanted][:, trial.scored] for name, column in truth.items()}
+    return Outcome(
+        hours.stations.take(trial.scored),
+        time[:, 0],
+        truth,
+        dict(zip(trial.methods, estimates, strict=True)),
+        context,
+    )
+
+
+def by_terrain_class(site: Sites) -> Sites:
+    """Only the position, and the Davenport class nearest to the site's mean roughness."""
+    mean = Places.of(site).mean_log_z0[0]
+    on_land = [name for name in TERRAIN_Z0_M if name != "sea"]
+    terrain = site.text("terrain")[0] or min(on_land, key=lambda name: abs(np.log(TERRAIN_Z0_M[name]) - mean))
+    position = {name: site[name] for name in ("latitude", "longitude", "elevation_m")}
+    return Sites.from_columns(site.ids, **position, terrain=terrain)
+
+
+def _present_state(rest: StationHours, target: Places, wanted: np.ndarray) -> Columns:
+    """The baseline forecast: the inverse-distance share of neighbours that have the hazard now."""
+    frost = below(rest["temperature_c"][wanted], 0)
+    ground = rest["ground_tmin_c"][wanted]
+    states = {
+        "fog": below(rest["visibility_m"][wanted], 1000),
+        "frost": frost,
+        "ground_frost": np.where(np.isnan(ground).all(axis=1, keepdims=True), frost, below(ground, 0)),
+    }
+    shares = {}
+    for hazard, state in states.items():
+        neighbours, km, which = nearest_available(
+            target.position[0], positions_km(rest.stations), ~np.isnan(state), INVERSE_DISTANCE_NEIGHBOURS
+        )
+        weights = inverse_distance_weights(km, 1e5)[which]
+        share = (np.take_along_axis(np.nan_to_num(state), neighbours[which], axis=1) * weights).sum(axis=1)
+        shares[hazard] = np.where(np.isinf(km[which, 0]), np.nan, share.clip(0, 1))[:, None]
+    return shares
+
+
+def summarise(outcome: Outcome, alerts: AlertSettings) -> dict[str, Any]:
+    """The scores, ready for JSON."""
+    truth, estimates = outcome.truth, outcome.estimates
+    first = next(iter(estimates.values()))
+    groups = _groups(outcome, first["inverse_obukhov_length_per_m"])
+    result: dict[str, Any] = {
+        "schema": VERIFICATION_SCHEMA,
+        "period": {"start": format_time(outcome.times[0]), "end": format_time(outcome.times[-1])},
+        "stations": len(outcome.stations),
+        "station_names": dict(zip(outcome.stations.ids, outcome.stations.text("name"), strict=True)),
+        "methods": {method: {} for method in estimates},
+        "coverage": {},
+        "hazards": {},
+        "alerts": {},
+    }
+    for quantity, name in QUANTITIES.items():
+        common = truth[name] + 0 * np.sum([columns[name] for columns in estimates.values()], axis=0)
+        for method, columns in estimates.items():
+            errors = common - columns[name]
+            scores = result["methods"][method][name] = {"all": error_scores(errors)}
+            for kind, cases in groups.items():
+                found = {label: error_scores(errors[chosen]) for label, chosen in cases.items()}
+                scores[kind] = {label: score for label, score in found.items() if score["n"]}
+        errors, sd = common - first[name], first[SD_FIELDS[quantity]]
+        result["coverage"][name] = {"all": coverage(errors, sd)} | {
+            label: coverage(errors[chosen], sd[chosen]) for label, chosen in groups["daylight"].items()
+        }
+    if PROBABILITIES[0] in first:
+        result |= _hazard_scores(outcome, first, alerts)
+    return result
+
+
+def _groups(outcome: Outcome, inverse_length: np.ndarray) -> dict[str, dict[str, Any]]:
+    month = outcome.times.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
+    northern_month = (month[:, None] - 1 + 6 * (outcome.stations["latitude"] < 0)) % 12 + 1
+    day, limit = outcome.context["sun"] > 0, 1 / NEUTRAL_LENGTH_M
+    return {
+        "station": {station: np.s_[:, column] for column, station in enumerate(outcome.stations.ids)},
+        "month": {str(number): month == number for number in range(1, 13)},
+        "season": {season: np.isin(northern_month, months) for season, months in SEASONS.items()},
+        "daylight": {"day": day, "night": ~day},
+        "stability": {
+            "unstable": inverse_length < -limit,
+            "neutral": np.abs(inverse_length) <= limit,
+            "stable": inverse_length > limit,
+        },
+    }
+
+
+def _hazard_scores(outcome: Outcome, risks: Columns, alerts: AlertSettings) -> dict[str, Any]:
+    truth, context = outcome.truth, outcome.context
+    hazards = {
+        name: brier_scores(risks[name], truth[name], context[name.partition("_prob")[0]])
+        for name in PROBABILITIES
+    }
+    # The alert rule counts hours, so gaps get empty rows; a week of them ends any episode.
+    steps = np.minimum(np.diff(outcome.times, prepend=outcome.times[0]) // HOUR, 7 * 24).cumsum()
+
+    def hourly(column: np.ndarray) -> np.ndarray:
+        spread = np.full((steps[-1] + 1, column.shape[1]), np.nan, np.float32)
+        spread[steps] = column
+        return spread
+
+    scored = {
+        hazard: score_alerts(
+            hazard, *map(hourly, (risks[name], truth[hazard], truth[name], context[hazard])), alerts
+        )
+        for hazard in HAZARDS
+        if hazards[name := ALERT_PROBABILITY[hazard]]
+    }
+    minimum = error_scores(truth["min_temperature_6h_c"] - risks["min_temperature_6h_c"])
+    return {
+        "hazards": {name: score for name, score in hazards.items() if score},
+        "alerts": scored,
+        "min_temperature_6h_c": minimum,
+    }

@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import orjson
+import pytest
+
+from regiomet.model.times import parse_time
+from regiomet.stages.contract import Clock, Incoming, Measurement, OutgoingBlock, Stream
+from regiomet.stages.decode import DecodeStage
+from regiomet.stages.regionalise import RegionaliseStage
+from regiomet.stages.reports_record import unpack_reports
+from tests.analysis.test_regionaliser import scattered, snapshots_of
+from tests.networks import NOON, hours, reports, ring, setup_of
+
+REPORT = b"AAXX 07121 06260 12970 02505 10200 20100="
+CLOCK = Clock(NOON + 60, NOON + 60)
+
+
+@pytest.mark.parametrize(
+    ("header", "day"),
+    [
+        (None, "2020-07-07"),
+        (b"2011-12-09T00:00:00Z", "2011-12-07"),
+        (b"1323388800", "2011-12-07"),
+        (b"1323388800000", "2011-12-07"),
+    ],
+)
+def test_the_received_header_or_else_the_timestamp_fixes_the_month(header, day):
+    record = Incoming(REPORT, NOON + 60, headers={"received": header} if header else {})
+    output, counted = DecodeStage().step([record], CLOCK)
+    assert unpack_reports(output.value)[0].time.tolist() == [parse_time(f"{day}T12:00")]
+    assert counted == Measurement("reports", 1, ("decoded",))
+
+
+def test_a_bad_header_rejects_the_record_whole():
+    output, _ = DecodeStage().step([Incoming(REPORT, NOON, "raw[0]@7", headers={"received": b"noon"})], CLOCK)
+    rejected = orjson.loads(output.value)
+    assert (output.stream, rejected["original"], rejected["origin"]) == (
+        Stream.REJECTED,
+        REPORT.decode(),
+        "raw[0]@7",
+    )
+    assert "`received`" in rejected["reason"]
+
+
+def run_shards(collector, replica, shards):
+    (snapshot,) = snapshots_of(collector, reports(collector.stations))
+    record = Incoming(replace(snapshot, fingerprints=collector.fingerprints).to_bytes(), NOON)
+    outputs = [
+        output
+        for shard in range(shards)
+        for output in RegionaliseStage(replica, shard, shards).step([record], CLOCK)
+    ]
+    values = [
+        orjson.loads(one.value)
+        for block in outputs
+        if isinstance(block, OutgoingBlock)
+        for one in block.records()
+    ]
+    gauges = {
+        one.labels[0]: one.value
+        for one in outputs
+        if isinstance(one, Measurement) and one.name == "setup_mismatch"
+    }
+    return sorted(values, key=lambda value: value["target"]), gauges
+
+
+def test_shards_together_give_replays_values_even_when_some_are_empty():
+    setup = setup_of(ring(), scattered(5, 1, "t"))
+    values, gauges = run_shards(setup, setup, 8)
+    assert values == list(hours(setup.stations, setup.targets, reports(setup.stations))[0].records())
+    assert gauges == {"analysis": 0, "targets": 0}
+
+
+def test_a_replica_that_differs_says_so_and_lowers_the_way_the_snapshot_was_lifted(caplog):
+    collector = setup_of(ring(), scattered(5, 1, "t"), method="aim-1995", fields=())
+    values, gauges = run_shards(collector, setup_of(ring(), scattered(4, 1, "t")), 1)
+    assert gauges == {"analysis": 1, "targets": 1}
+    assert "other targets" in caplog.text
+    assert {value["method"] for value in values} == {"aim-1995"}
+    assert values[0]["fog_prob_3h"] is not None
