@@ -73,9 +73,8 @@ def main() -> None:
         at_targets = partial(Regionaliser(settings, read_calibration(), targets).estimate, snapshot)
         cost = np.array([1e3 * quickest(at_stations), 1e9 * quickest(at_targets) / len(targets)]) - core
         core = cost if group == "core" else core
-        print(
-            f"{group:12}{cost[0]:8.1f} ms {cost[0] / core[0]:6.2f} × core {cost[1]:10.0f} ns {cost[1] / core[1]:6.2f} × core"
-        )
+        station_side = f"{cost[0]:8.1f} ms {cost[0] / core[0]:6.2f} × core"
+        print(f"{group:12}{station_side} {cost[1]:10.0f} ns {cost[1] / core[1]:6.2f} × core")
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from regiomet_kernels.jit import inline, kernel
 
 LEAST_LATITUDE = 10.0  # degrees: nearer the equator the wind is not in geostrophic balance
 LEAST_WIDTH = 8e3  # m: stations that lie nearer to one line than this give no gradient across it
+LEAST_ASPECT = 0.15  # width over length: across a thinner band, the field's curvature passes for a gradient
 MOST_STATIONS = 96
 
 
@@ -129,7 +130,9 @@ def _plane(
         mean_x, mean_y, mean_v = mean_x + dx * share, mean_y + dy * share, mean_v + dv * share
         xx, xy, yy = xx + dx * (x - mean_x), xy + dx * (y - mean_y), yy + dy * (y - mean_y)
         xv, yv = xv + dx * (v - mean_v), yv + dy * (v - mean_v)
-        narrowest = ((xx + yy) / 2 - math.sqrt((xx - yy) ** 2 / 4 + xy**2)) * share  # the lesser eigenvalue
+        # The covariance's eigenvalues are the squares of the stations' width and length.
+        middle, apart = share * (xx + yy) / 2, share * math.sqrt((xx - yy) ** 2 / 4 + xy**2)
+        narrowest = middle - apart if middle - apart >= LEAST_ASPECT**2 * (middle + apart) else 0.0
         if (n >= stations and narrowest >= width**2) or n >= MOST_STATIONS:
             break
     if narrowest < LEAST_WIDTH**2:

@@ -82,6 +82,13 @@ def test_mountain_stations_are_left_out():
     assert record["geostrophic_dir_deg"] == 270
 
 
+def test_a_wrong_elevation_does_no_harm_among_reported_sea_level_pressures():
+    pressure, alone = plane(0, -1), np.arange(25) == np.hypot(*OFFSETS).argmin()
+    reported = np.where(alone, np.nan, pressure)
+    record = at(52, elevation_m=300.0 * alone, mslp_hpa=reported, station_pressure_hpa=pressure)
+    assert record["geostrophic_dir_deg"] == 270
+
+
 def test_a_flat_field_is_calm():
     assert [at(52, mslp_hpa=1010)[name] for name in FIELDS] == [0, None, 0, None]
 
