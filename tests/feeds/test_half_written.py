@@ -21,6 +21,7 @@ def zipped(data):
 
 FILES = {
     "plain": bulletin("06260", "06240"),
+    "utf-16": (bulletin("06260", "06240").decode() + "\r\n").encode("utf-16"),
     "soh": enveloped("06260") + enveloped("06240"),
     "zczc": b"".join(b"ZCZC 001\n" + bulletin(station) + b"\nNNNN\n" for station in ("06260", "06240")),
     "gzip": gzip.compress(bulletin("06260", "06240")),

@@ -1,5 +1,6 @@
 """How much of a file that may still be growing can be sent without cutting a report in two."""
 
+import codecs
 import re
 from typing import NamedTuple
 
@@ -28,11 +29,14 @@ class Whole(NamedTuple):
 def whole_part(data: bytes) -> Whole:
     if _PACKED.match(data):
         return Whole(len(data) if _unpacks(data) else 0, False)
+    if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        text = data.decode("utf-16", "replace").encode()
+        return Whole(len(data) if 0 < whole_part(text).length == len(text) else 0, False)
     if _ENVELOPE_START.search(data, 0, _HEAD_BYTES):
         return Whole(_length(_THROUGH_LAST_ENVELOPE, data), True)
     if _BUFR_START.search(data, 0, _HEAD_BYTES):
         return Whole(_whole_bufr(data), True)
-    if data.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] in (b"{", b"["):
+    if data.removeprefix(codecs.BOM_UTF8).lstrip()[:1] in (b"{", b"["):
         return _whole_json(data)
     # Reports end in "=", unless each has a line of its own, with its own heading.
     if 0 < len(_REPORT_START.findall(data)) <= 2 * (data.count(b"=") + 1):
@@ -64,7 +68,7 @@ def _whole_json(data: bytes) -> Whole:
 
 def _is_json(data: bytes) -> bool:
     try:
-        orjson.loads(data.removeprefix(b"\xef\xbb\xbf"))
+        orjson.loads(data.removeprefix(codecs.BOM_UTF8))
     except orjson.JSONDecodeError:
         return False
     return True
