@@ -141,9 +141,9 @@ def test_profiles_in_may_2020(data):
     ]
     assert score(month, "wind_speed_ms", "80 m")["methods"]["aim"]["rmse"] <= 0.95
     for variable in ("temperature_c", "specific_humidity_gkg"):
-        aloft = score(month, variable, "80 m")
-        assert aloft["methods"]["aim"]["count"] > 700
-        assert aloft["methods"]["aim"]["rmse"] <= aloft["paper_rmse"][1]
+        for aloft in (score(month, variable, "40 m"), score(month, variable, "80 m")):
+            assert aloft["methods"]["aim"]["count"] > 700
+            assert aloft["methods"]["aim"]["rmse"] <= aloft["paper_rmse"][1]
 
 
 def test_heat_fluxes_in_july_2006(data):
@@ -154,3 +154,6 @@ def test_heat_fluxes_in_july_2006(data):
         ("latent_heat_wm2", "KNMI's fluxes", 30.2),
     ]:
         assert score(month, variable, against)["methods"]["aim"]["rmse"] <= limit
+    profile_heat = month["references"][0]
+    assert (profile_heat["variable"], profile_heat["method"]) == ("sensible_heat_wm2", "profile method")
+    assert profile_heat["rmse"] < 25

@@ -35,6 +35,8 @@ RUNS = {
 MOST_LATENT_OVER_SUNSHINE = 150.0  # W/m²
 HEIGHTS_M = (20, 40, 80, 200)
 SENSIBLE, LATENT = "sensible_heat_wm2", "latent_heat_wm2"
+PUBLISHED = "KNMI's fluxes"
+Fluxes = dict[str, tuple[np.ndarray, np.ndarray]]  # H and LE, by how they were found
 PROFILES = {
     "wind_speed_ms": ("wind", HEIGHTS_M),
     "temperature_c": ("temperature", (40, 80)),
@@ -78,6 +80,7 @@ def verify_mast(paths: Iterable[PathLike]) -> dict[str, Any]:
             )
         reports, cloud_source = inputs.reports(month)
         estimates = {name: mast_estimates(setup, reports, month) for name, setup in setups.items()}
+        fluxes = _observed_fluxes(month, upwind_roughness(setups["aim"], month))
         scores = [
             {
                 "variable": variable,
@@ -88,12 +91,14 @@ def verify_mast(paths: Iterable[PathLike]) -> dict[str, Any]:
                 "paper_rmse": PAPER_RMSE.get((variable, against)),
                 "paper_bias": PAPER_BIAS.get((variable, against)),
             }
-            for variable, against, level, observed in _observed(month, setups["aim"])
+            for variable, against, level, observed in _observed(month, fluxes)
             if not np.isnan(observed).all()
         ]
         if not scores:
             raise InputError(f"{month.name}: nothing to compare with; add its tower or flux file")
-        months.append({"month": month.name, "cloud": cloud_source, "scores": scores})
+        months.append(
+            {"month": month.name, "cloud": cloud_source, "scores": scores, "references": _agreement(fluxes)}
+        )
     return {"schema": MAST_SCHEMA, "roughness": inputs.roughness_file or "calibration", "months": months}
 
 
@@ -125,22 +130,29 @@ def upwind_roughness(setup: Setup, month: MastMonth) -> np.ndarray:
     return np.exp(Places.of(setup.targets.take([0])).upwind(direction, month.times[:, None])["log_z0"][:, 0])
 
 
-def _observed(month: MastMonth, setup: Setup) -> Iterator[tuple[str, str, int, np.ndarray]]:
+def _observed(month: MastMonth, fluxes: Fluxes) -> Iterator[tuple[str, str, int, np.ndarray]]:
     """The variable, what it is compared with, the target's row, and the mast's values."""
     for variable, (name, heights) in PROFILES.items():
         for height in heights:
             yield variable, f"{height} m", 1 + HEIGHTS_M.index(height), month[f"{name}_{height}"]
-    # A wet hygrometer reports far more evaporation than there is energy for.
-    possible = ~(month["latent_heat"] > month["global_radiation"] + MOST_LATENT_OVER_SUNSHINE)
-    references = _gradient_fluxes(month, upwind_roughness(setup, month))
-    references["KNMI's fluxes"] = month["sensible_heat"], np.where(possible, month["latent_heat"], np.nan)
     for index, variable in enumerate((SENSIBLE, LATENT)):
-        for against, fluxes in references.items():
-            yield variable, against, 0, fluxes[index]
+        for against, pair in fluxes.items():
+            yield variable, against, 0, pair[index]
 
 
-def _gradient_fluxes(month: MastMonth, z0: np.ndarray) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    """Wessels' two methods, between the screen and 10 m."""
+def _agreement(fluxes: Fluxes) -> list[dict[str, Any]]:
+    """Wessels' methods are estimates too: KNMI's fluxes less theirs."""
+    scores = [
+        {"variable": variable, "method": method} | _score(fluxes[PUBLISHED][index] - pair[index])
+        for index, variable in enumerate((SENSIBLE, LATENT))
+        for method, pair in fluxes.items()
+        if method != PUBLISHED
+    ]
+    return [score for score in scores if score["count"]]
+
+
+def _observed_fluxes(month: MastMonth, z0: np.ndarray) -> Fluxes:
+    """Wessels' two methods between the screen and 10 m, and the fluxes in KNMI's files."""
     lower, upper = STANDARD_SCREEN_HEIGHT_M, STANDARD_WIND_HEIGHT_M
     d_theta = month["temperature_10"] - month["temperature_2"] + DRY_LAPSE_RATE * (upper - lower)
     d_humidity = (month["humidity_10"] - month["humidity_2"]) / 1000
@@ -149,9 +161,12 @@ def _gradient_fluxes(month: MastMonth, z0: np.ndarray) -> dict[str, tuple[np.nda
         month["wind_10"], z0, temperature, d_theta, d_humidity, upper, lower, upper
     )
     available = month["net_radiation"] - month["soil_heat"]
+    # A wet hygrometer reports far more evaporation than there is energy for.
+    impossible = month["latent_heat"] > month["global_radiation"] + MOST_LATENT_OVER_SUNSHINE
     return {
         "profile method": (sensible, latent),
         "Bowen ratio": bowen_ratio_method(available, d_theta, d_humidity, sensible),
+        PUBLISHED: (month["sensible_heat"], np.where(impossible, np.nan, month["latent_heat"])),
     }
 
 
@@ -185,4 +200,8 @@ def mast_table(result: dict[str, Any]) -> str:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines += ["", f"{month['month']}, cloud cover: {month['cloud']}"]
         lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        lines += [
+            f"{score['variable']}, {score['method']} against {PUBLISHED}: {score['rmse']:.1f} ({score['bias']:+.1f})"
+            for score in month["references"]
+        ]
     return "\n".join(lines)

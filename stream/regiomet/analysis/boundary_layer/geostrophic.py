@@ -56,7 +56,7 @@ def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
 
 
 def _at_sea_level(hours: StationHours) -> np.ndarray:
-    """At the low stations: the pressure in Pa as reported, that with its gaps filled, and the temperature in K."""
+    """At low stations: the reported pressure, the same with its gaps filled, and the temperature. Pa, K."""
     elevation = hours.stations["elevation_m"]
     screen = hours["temperature_c"].astype(np.float64) + ZERO_CELSIUS
     temperature = screen + STANDARD_LAPSE_RATE * np.nan_to_num(elevation)
