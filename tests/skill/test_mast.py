@@ -97,6 +97,13 @@ def test_a_file_cut_short_is_refused(tmp_path, share):
         read_mast([str(path)])
 
 
+def test_unreadable_reports_are_named(tmp_path, caplog):
+    (tmp_path / "sky.txt").write_text("AAXX 01004\nnonsense=")
+    cesar(tmp_path / "a.nc", F010=3, TA002=280, H=-10)
+    assert verify_mast([tmp_path])["months"][0]["cloud"] == "assumed"
+    assert "sky.txt" in caplog.text
+
+
 def test_a_mast_file_is_needed(tmp_path):
     (tmp_path / "z0.csv").write_text(HEADER + SECTORS)
     with pytest.raises(InputError, match="none of the files"):

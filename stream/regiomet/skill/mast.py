@@ -200,8 +200,6 @@ def mast_table(result: dict[str, Any]) -> str:
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines += ["", f"{month['month']}, cloud cover: {month['cloud']}"]
         lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        lines += [
-            f"{score['variable']}, {score['method']} against {PUBLISHED}: {score['rmse']:.1f} ({score['bias']:+.1f})"
-            for score in month["references"]
-        ]
+        reference = "{variable}, {method} against {published}: {rmse:.1f} ({bias:+.1f})"
+        lines += [reference.format(published=PUBLISHED, **score) for score in month["references"]]
     return "\n".join(lines)

@@ -1,5 +1,6 @@
 """Make the Cabauw mast an ordinary station: its lowest levels become hourly reports."""
 
+import logging
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -19,6 +20,8 @@ from regiomet_kernels.constants import STEFAN_BOLTZMANN
 from regiomet_kernels.dry_air import ZERO_CELSIUS
 from regiomet_kernels.humidity import dewpoint, vapour_pressure
 from regiomet_kernels.sun import CLOUD_LONGWAVE
+
+_log = logging.getLogger(__name__)
 
 CABAUW = "06348"
 STANDARD_PRESSURE_HPA = 1013.25
@@ -58,7 +61,12 @@ class MastInputs:
 
     def reports(self, month: MastMonth) -> tuple[Observations, str]:
         """The mast's reports with the network's sky, and where the cloud cover comes from."""
-        blocks = read_in_time_order(self.report_files, int(month.times[0]), int(month.times[-1]))
+        blocks = list(read_in_time_order(self.report_files, int(month.times[0]), int(month.times[-1])))
+        if refused := [rejection for block in blocks for rejection in block.rejections]:
+            first = refused[0]
+            _log.warning(
+                "%s: %d unreadable, such as %s: %s", month.name, len(refused), first.place, first.reason
+            )
         network = Observations.concatenate(block.observations for block in blocks)
         network = replace(network, values=np.where([name in _SKY for name in COLUMN], network.values, np.nan))
         own = network.station == CABAUW
