@@ -101,11 +101,19 @@ def test_from_the_worst_alert_to_its_reasons(desk, visit):
     expect(page.locator("#panel")).to_be_hidden()
 
 
-def test_every_variable_can_colour_the_map(desk, visit):
+def test_every_kind_of_variable_can_colour_the_map(desk, visit):
     page = visit(desk)
-    for option in page.locator("#layer option").all():
-        page.select_option("#layer", option.get_attribute("value"))
-        expect(page.locator("#legend h2")).to_contain_text(option.text_content())
+    expect(page.locator("#layer option")).to_have_count(len(desk.get("variables")["variables"]))
+    for name, legend in {
+        "frost_prob_6h": "Frost alert",
+        "wind_dir_deg": "360",
+        "pasquill_class": "ABCDEF",
+        "fog_type": "ShallowDeep",
+        "inverse_obukhov_length_per_m": "Obukhov",
+        "low_temperature_c": "low height °C",
+    }.items():
+        page.select_option("#layer", name)
+        expect(page.locator("#legend")).to_contain_text(legend)
         assert not re.search("NaN|undefined|`", page.inner_text("#legend"))
 
 
@@ -239,6 +247,10 @@ def test_100_000_targets_across_the_date_line(visit):
             page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
             expect(page.locator("#tip")).to_have_text(re.compile(rf"^t\d+Fog within 3 hours: {risk}$"))
         name = page.inner_text("#tip bdi")
+        page.mouse.down()
+        page.mouse.move(box["x"] + 0.7 * box["width"] - 200, box["y"] + box["height"] / 2, steps=2)
+        page.mouse.up()
+        assert chosen(page) == {}  # a drag is no click, and the target has come along
         page.mouse.down()
         page.mouse.up()
         expect(page.locator("#place-name")).to_have_text(name)

@@ -106,14 +106,15 @@ export function number(value, decimals = 1) {
 export const signed = (value, decimals = 1) =>
   (Number(value?.toFixed(decimals)) > 0 ? "+" : "") + number(value, decimals);
 
-/** A value with its unit. Hundredths of a degree would claim more than is known. */
+/** Hundredths of a degree would claim more than is known. */
+export const shownDecimals = ({ unit, decimals }) =>
+  unit === "%" ? 0 : decimals > 1 ? decimals - 1 : decimals;
+
 export function quantity(variable, value) {
   if (isMissing(value)) return MISSING;
   if (variable.labels.length) return words(variable.labels[value] ?? value);
   if (isRisk(variable)) return percent(value);
-  const decimals =
-    variable.unit === "%" ? 0 : variable.decimals > 1 ? variable.decimals - 1 : variable.decimals;
-  return `${number(value, decimals)}${["%", "°", ""].includes(unit(variable)) ? "" : " "}${unit(variable)}`;
+  return `${number(value, shownDecimals(variable))}${["%", "°", ""].includes(unit(variable)) ? "" : " "}${unit(variable)}`;
 }
 
 export function duration(seconds) {

@@ -1,7 +1,7 @@
 // The last 24 hours as stacked charts with one cursor. Bands are one standard deviation either way.
 import { axis, band, label, line, linear, rule } from "./chart.js";
 import { el, svg } from "./dom.js";
-import { clock, isMissing, isRisk, number, quantity, tickText } from "./format.js";
+import { clock, isMissing, isRisk, number, quantity, shownDecimals, tickText } from "./format.js";
 
 const HOUR_MS = 3_600_000;
 const [WIDTH, LEFT, RIGHT, TOP, AXIS] = [384, 30, 8, 7, 18];
@@ -112,7 +112,7 @@ function chart({ height, least, fromZero, series }, records, x, variables) {
       series.forEach(({ name, sd }, index) => {
         const spread = isMissing(record[sd])
           ? ""
-          : ` ± ${number(record[sd], variables.get(name).decimals - 1)}`;
+          : ` ± ${number(record[sd], shownDecimals(variables.get(name)))}`;
         readouts[index].textContent = quantity(variables.get(name), record[name]) + spread;
       });
     },

@@ -1,6 +1,6 @@
 // From values to stepped colours. Step 0 is "no value"; colours[step - 1] is any other.
 import { themeValue } from "./dom.js";
-import { isMissing, isRisk, tickText, ticks, words } from "./format.js";
+import { isMissing, isRisk, shownDecimals, tickText, ticks, words } from "./format.js";
 
 const SAMPLE = 5000;
 const OUTLIERS = 0.005;
@@ -38,7 +38,13 @@ function steps(variable, values) {
       colours: ramp("cycle", 9).slice(0, 8),
     };
   }
-  const edges = ticks(...range(values), 10);
+  // No step is finer than the last digit shown, or an even field would look like a front.
+  const [[lowest, highest], least] = [range(values), 10 ** (1 - shownDecimals(variable))];
+  const low = Math.max(
+    Math.min(lowest, (lowest + highest - least) / 2, variable.maximum - least),
+    variable.minimum,
+  );
+  const edges = ticks(low, Math.max(highest, low + least), 10);
   const total = edges.length - 1;
   if (variable.minimum >= 0) return { edges, colours: ramp("amount", total) };
   // The hue turns at zero, so that frost, or a flux that changes sign, shows at a glance.
