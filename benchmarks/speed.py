@@ -126,16 +126,15 @@ def solver() -> None:
         return np.hstack([land_fluxes(*part[:3], priestley_taylor(*part[3:]))[:4] for part in parts])
 
     def at_60m(fluxes: np.ndarray) -> np.ndarray:
-        return np.array([
-            (reference.wind(60, z0, u, inverse), theta / 0.4 * (np.log(40) - reference.psi_h(60 * inverse) + reference.psi_h(1.5 * inverse)))
-            for z0, (u, theta, _, inverse) in zip(weather[2], fluxes.T.tolist(), strict=True)
-        ])  # fmt: skip
+        profiles = []
+        for z0, (u, theta, _, inverse) in zip(weather[2], fluxes.T.tolist(), strict=True):
+            shape = np.log(60 / 1.5) - reference.psi_h(60 * inverse) + reference.psi_h(1.5 * inverse)
+            profiles.append((reference.wind(60, z0, u, inverse), theta / 0.4 * shape))
+        return np.array(profiles)
 
     ours, plain = seconds(tuned, 15), seconds(lambda: reference.solve(*weather))
     wind, temperature = np.abs(at_60m(tuned()) - at_60m(reference.solve(*weather))).max(axis=0)
-    print(
-        f"\nFlux solver: {1e9 * ours / TARGETS:.0f} ns a point, {plain / ours:.1f} times as fast as the reference"
-    )
+    print(f"\nSolver: {1e9 * ours / TARGETS:.0f} ns a point, {plain / ours:.1f} times the reference's speed")
     print(f"  largest difference at 60 m: {wind:.5f} m/s, {temperature:.5f} K")
 
 

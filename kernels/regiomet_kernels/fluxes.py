@@ -17,7 +17,7 @@ from regiomet_kernels.stability import inverse_obukhov_length, wind_speed
 
 LOWEST_SPEED = 1.0  # m/s. U = 0 is singular, and below this L is no longer physical.
 FLAT_SLOPE = 0.1  # d ln U/d ln u* under which the wind hardly fixes the fluxes
-_TOLERANCE = 2e-5  # in ln u*
+_TOLERANCE = 3e-4  # on the last step in ln u*; the error left after it is a hundred times smaller
 _LONGEST_STEP = 0.6
 _COMMON_STEPS, _MOST_STEPS = 4, 40
 
@@ -87,12 +87,13 @@ def land_fluxes(speed: Real, height: Real, z0: Real, balance: Balance) -> Fluxes
 
     root, slope = search.guess, search.slope
     rows, columns = np.arange(len(root)), inputs
-    for _ in range(_COMMON_STEPS, _MOST_STEPS, 2):
+    for _ in range(_COMMON_STEPS, _MOST_STEPS, 3):
         (open_rows,) = (search.step != 0).nonzero()
         if not len(open_rows):
             break
         rows, columns = rows[open_rows], [column[open_rows] for column in columns]
-        search = _secant_step(*[column[open_rows] for column in search], *columns)
-        search = _secant_step(*search, *columns)
+        search = _Search(*[column[open_rows] for column in search])
+        for _ in range(3):
+            search = _secant_step(*search, *columns)
         root[rows], slope[rows] = search.guess, search.slope
     return Fluxes(*[column.reshape(shape) for column in _fluxes_at(root, slope, *inputs[3:])])

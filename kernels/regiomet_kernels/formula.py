@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from math import prod
 from types import FunctionType
 from typing import Any, TypeAlias, TypeVar, cast, get_args, get_type_hints
 
@@ -18,6 +19,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 Real: TypeAlias = Any  # a float32 inside a kernel; from Python, a number or an array of any shape
 
 
+_common_shape = functools.lru_cache(maxsize=256)(np.broadcast_shapes)
+_FLOAT32 = np.dtype(np.float32)
+
+
 def formula(function: F) -> F:
     """Called from Python, the result broadcasts like a ufunc. Called from a kernel, it is inlined.
 
@@ -29,8 +34,9 @@ def formula(function: F) -> F:
 
     @functools.wraps(function)
     def over_arrays(*arguments: Real) -> Any:
-        shapes = {getattr(argument, "shape", None) or np.shape(argument) for argument in arguments} - {()}
-        shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        shapes = {value.shape for value in arguments if isinstance(value, np.ndarray)}
+        shapes.update(np.shape(value) for value in arguments if isinstance(value, list | tuple))
+        shape = _common_shape(*shapes)
         results = [np.empty(shape, np.float32) for _ in range(outputs or 1)]
         loop()(tuple([flat(value, shape) for value in arguments]), tuple([r.ravel() for r in results]))
         return pack(results) if outputs else results[0]
@@ -64,9 +70,14 @@ def single_precision(function: F) -> F:
 
 
 def flat(value: Real, shape: tuple[int, ...]) -> np.ndarray:
-    if isinstance(value, np.ndarray) and value.dtype == np.float32 and value.shape == shape:
-        view = value.ravel()
-        return view if view.flags.writeable and view.flags.aligned else view.copy()
+    """The value broadcast to a shape, as the one kind of array for which the loops are compiled."""
+    if (
+        type(value) is np.ndarray
+        and value.dtype == _FLOAT32
+        and value.size == prod(shape)
+        and value.flags.carray
+    ):
+        return value.ravel()
     filled = np.empty(shape, np.float32)
     filled[...] = value
     return filled.ravel()

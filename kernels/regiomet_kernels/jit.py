@@ -31,6 +31,14 @@ def inline(function: F) -> F:
     return numba.njit(forceinline=True, **OPTIONS)(function)
 
 
+def inner(function: F) -> F:
+    """Like `inline`, for a step that reads and writes its caller's arrays but makes none.
+
+    It counts no references to them, which in an inner loop would cost more than the arithmetic.
+    """
+    return numba.njit(forceinline=True, _nrt=False, **OPTIONS)(function)
+
+
 class _SourceAwareCache(FunctionCache):
     """numba watches a kernel's own file only, and would miss a change in a formula that it imports."""
 

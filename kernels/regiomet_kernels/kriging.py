@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from regiomet_kernels.elementary import exp
-from regiomet_kernels.jit import inline, kernel
+from regiomet_kernels.jit import inner, kernel
 from regiomet_kernels.neighbours import squared_distance
 
 _UNKNOWN_MEAN = 1e4  # C0
@@ -38,7 +38,7 @@ def inverse_distance_weights(distances: np.ndarray, reach_km: float) -> np.ndarr
     return weights
 
 
-@inline
+@inner
 def covariance(sites: np.ndarray, site: int, others: np.ndarray, other: int, shape: np.ndarray) -> float:
     smooth_km, local, local_km, vertical = shape[0], shape[1], shape[2], shape[3]
     squared = squared_distance(sites, site, others, other)
@@ -59,7 +59,7 @@ def covariance_matrix(stations: np.ndarray, shape: np.ndarray) -> np.ndarray:
     return matrix
 
 
-@inline
+@inner
 def _factorise(stations: np.ndarray, members: np.ndarray, shape: np.ndarray, factor: np.ndarray) -> None:
     """Cholesky's L of the members' covariances, with the reciprocals on its diagonal."""
     for i in range(len(members)):

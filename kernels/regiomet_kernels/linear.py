@@ -10,50 +10,65 @@ from numba.extending import intrinsic
 
 from regiomet_kernels.jit import kernel
 
-LANES = 8
-_TILE = 512
+LANES = 16
+_SUMS, _TILE = 128, 512  # points at a time, so that the work stays in the first-level cache
 
 
 @intrinsic
-def _sum_of_rows(_: Any, table: Any, neighbours: Any, weights: Any, point: Any) -> Any:
-    """sum(weights[point, :, None] * table[neighbours[point]]), held in one vector register."""
+def _sum_rows(_: Any, table: Any, neighbours: Any, weights: Any, point: Any, sums: Any, place: Any) -> Any:
+    """sums[place] = sum(weights[point, :, None] * table[neighbours[point]]), in one vector register."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        rows, numbers, shares = (
-            context.make_array(kind)(context, builder, value)
-            for kind, value in zip(signature.args[:3], values, strict=False)
+        rows, numbers, shares, results = (
+            context.make_array(signature.args[index])(context, builder, values[index])
+            for index in (0, 1, 2, 4)
         )
         vector, lane = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
-        zero = ir.Constant(vector, [0.0] * LANES)
+        zero, first = ir.Constant(vector, [0.0] * LANES), ir.Constant(ir.VectorType(lane, LANES), [0] * LANES)
+
+        def row_of(array: Any, number: Any) -> Any:
+            return builder.gep(builder.bitcast(array.data, vector.as_pointer()), [number])
+
         count = builder.extract_value(numbers.shape, 1)
         total = cgutils.alloca_once_value(builder, zero)
         with cgutils.for_range(builder, count) as loop:
             cell = builder.add(builder.mul(values[3], count), loop.index)
-            number = builder.load(builder.gep(numbers.data, [cell]))
-            row = builder.load(
-                builder.gep(builder.bitcast(rows.data, vector.as_pointer()), [number]), align=4
-            )
+            row = builder.load(row_of(rows, builder.load(builder.gep(numbers.data, [cell]))), align=4)
             share = builder.insert_element(zero, builder.load(builder.gep(shares.data, [cell])), lane(0))
-            shared = builder.shuffle_vector(share, zero, ir.Constant(ir.VectorType(lane, LANES), [0] * LANES))
-            builder.store(builder.fadd(builder.load(total), builder.fmul(shared, row)), total)
-        sums = [builder.extract_element(builder.load(total), lane(i)) for i in range(LANES)]
-        return context.make_tuple(builder, signature.return_type, sums)
+            product = builder.fmul(builder.shuffle_vector(share, zero, first), row)
+            builder.store(builder.fadd(builder.load(total), product), total)
+        builder.store(builder.load(total), row_of(results, values[5]), align=4)
+        return context.get_dummy_value()
 
     floats, numbers = types.Array(types.float32, 2, "C"), types.Array(types.int32, 2, "C")
-    return types.UniTuple(types.float32, LANES)(floats, numbers, floats, types.intp), generate
+    return types.none(floats, numbers, floats, types.intp, floats, types.intp), generate
 
 
 @kernel
-def weighted_sums(table: np.ndarray, neighbours: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Interpolate LANES fields at once, from (stations, LANES) to (LANES, points and some padding)."""
-    padded = np.empty(
-        (LANES, len(neighbours) + 16), np.float32
-    )  # rows a power of two apart share a cache set
-    for point in range(len(neighbours)):
-        sums = _sum_of_rows(table, neighbours, weights, point)
-        for lane in range(LANES):
-            padded[lane, point] = sums[lane]
-    return padded
+def lane_table(fields: np.ndarray) -> np.ndarray:
+    """From (fields, stations) to (stations, LANES), with 0 for NaN."""
+    table = np.zeros((fields.shape[1], LANES), np.float32)
+    for station in range(fields.shape[1]):
+        for lane in range(len(fields)):
+            value = fields[lane, station]
+            table[station, lane] = value if value == value else np.float32(0)
+    return table
+
+
+@kernel
+def weighted_sums(table: np.ndarray, fields: int, neighbours: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Interpolate the first `fields` columns of a (stations, LANES) table to (fields, points)."""
+    results, sums = np.empty((fields, len(neighbours)), np.float32), np.empty((_SUMS, LANES), np.float32)
+    lanes = sums.ravel()
+    for start in range(0, len(neighbours), _SUMS):
+        size = min(_SUMS, len(neighbours) - start)
+        for place in range(size):
+            _sum_rows(table, neighbours, weights, start + place, sums, place)
+        for lane in range(fields):
+            result, column = results[lane, start:], lanes[lane:]
+            for place in range(size):
+                result[place] = column[place * LANES]
+    return results
 
 
 @kernel

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from regiomet_kernels.jit import inline, kernel
+from regiomet_kernels.jit import inner, kernel
 
 EARTH_RADIUS_KM = 6371.0
 _TILE = 32
@@ -22,7 +22,7 @@ def nearby_order(positions: np.ndarray) -> np.ndarray:
     return np.argsort(cells[:, 0] | cells[:, 1] << 1 | cells[:, 2] << 2)
 
 
-@inline
+@inner
 def squared_distance(points: np.ndarray, point: int, others: np.ndarray, other: int) -> float:
     x = points[point, 0] - others[other, 0]
     y = points[point, 1] - others[other, 1]
@@ -30,7 +30,7 @@ def squared_distance(points: np.ndarray, point: int, others: np.ndarray, other: 
     return x * x + y * y + z * z
 
 
-@inline
+@inner
 def _offer(squared: float, station: int, best: np.ndarray, found: np.ndarray) -> None:
     """Put a station into a list that is sorted by distance, if it belongs there."""
     place = len(best) - 1

@@ -94,8 +94,10 @@ def test_a_targets_surface_and_height_act_as_they_should(method):
         found = estimate(stations, sites(52, 5, **pair), reports(stations, time), method=method)
         return [np.diff(found[name])[0] for name in THREE]
 
+    assert change(NOON, z0_m=[0.01, 0.5])[0] < -0.5
+    # In the 1995 form, rough ground mixes enough wind down on a clear night to make up for its drag.
+    assert (change(NIGHT, z0_m=[0.01, 0.5])[0] < -0.5) == (method == "aim")
     for time in (NOON, NIGHT):
-        assert change(time, z0_m=[0.01, 0.5])[0] < -0.5
         assert change(time, wind_height_m=[10, 80])[0] > 0.5
     _, warmer, moister = change(NOON, moisture_availability=[1, 0.5])
     assert warmer > 0.2

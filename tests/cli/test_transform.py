@@ -12,7 +12,7 @@ NIGHT = f"{CABAUW} --time 1992-07-24T03:00Z --temperature 17 --humidity 9"
     ("command", "paper"),
     [  # de Rooy (1995), experiments 4, 6 and 7
         (
-            f"{DAY} --source z0_m=0.1,cloud_okta=0,global_radiation_wm2=855 --target moisture_availability=0.5",
+            f"{DAY} --source cloud_okta=0,global_radiation_wm2=855 --target moisture_availability=0.5",
             (3.5, 20.46, 7.36, 225.5, 128.6),
         ),
         (

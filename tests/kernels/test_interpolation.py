@@ -73,7 +73,7 @@ def test_weighted_sums_and_dense_layers_are_matrix_products():
     table, weights = random.random((9, LANES), np.float32), random.random((700, 5), np.float32)
     neighbours = random.integers(9, size=(700, 5), dtype=np.int32)
     expected = np.einsum("pk,pkl->lp", weights, table[neighbours])
-    np.testing.assert_allclose(weighted_sums(table, neighbours, weights)[:, :700], expected, rtol=1e-5)
+    np.testing.assert_allclose(weighted_sums(table, 11, neighbours, weights), expected[:11], rtol=1e-5)
     matrix, inputs = random.standard_normal((3, 8), np.float32), random.standard_normal((7, 700), np.float32)
     np.testing.assert_allclose(
         dense(matrix, inputs, 0.0), np.maximum(matrix[:, :1] + matrix[:, 1:] @ inputs, 0), atol=1e-5

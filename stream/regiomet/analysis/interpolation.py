@@ -10,14 +10,14 @@ from regiomet.analysis.trends import SIGHT, TRENDS, WEATHER
 from regiomet.analysis.weights import Weighting, Weights
 from regiomet.model.calibration import CONTRASTS, DESCRIPTORS, QUANTITIES, Calibration
 from regiomet.model.settings import AnalysisSettings
-from regiomet_kernels.linear import LANES, weighted_sums
+from regiomet_kernels.linear import LANES, lane_table, weighted_sums
 
 KRIGING_NEIGHBOURS, INVERSE_DISTANCE_NEIGHBOURS = 16, 8
 REACH_OVER_MAX_DISTANCE = 4  # once one station is near enough, others this much farther may help
 
 # Variance that a kilometre of height adds, over that from 100 km of distance. The Netherlands cannot
-# show it; these were chosen on France, Spain and Italy.
-VERTICAL = {"wind": 8.0, "temperature": 3.0, "humidity": 2.0}
+# show it; this was chosen on south-western and south-eastern Europe, and suits all three quantities.
+VERTICAL = 1.0
 
 # Each is interpolated with its square, which gives the disagreement among the nearest stations.
 COMPARED = {"wind": "wind_aloft", "temperature": "level_temperature", "humidity": "level_humidity"}
@@ -44,10 +44,10 @@ class FieldSet:
         return ~np.isnan(fields[self.names[0]])
 
 
-def kriging(quantity: str, covariance: np.ndarray, reach_km: float, optimal: bool) -> Weighting:
+def kriging(covariance: np.ndarray, reach_km: float, optimal: bool) -> Weighting:
     """Unless `optimal`, the weights are by inverse distance and the covariance only gives their error."""
     count = KRIGING_NEIGHBOURS if optimal else INVERSE_DISTANCE_NEIGHBOURS
-    shape = np.append(covariance[:3], VERTICAL[quantity])
+    shape = np.append(covariance[:3], VERTICAL)
     return Weighting(count, reach_km, shape, np.sqrt(covariance[3:]), optimal)
 
 
@@ -61,7 +61,7 @@ def field_sets(settings: AnalysisSettings, calibration: Calibration) -> dict[str
     }
     sets = {}
     for quantity in QUANTITIES:
-        weighting = kriging(quantity, calibration.quantities[quantity].covariance, reach, optimal)
+        weighting = kriging(calibration.quantities[quantity].covariance, reach, optimal)
         sets[quantity] = FieldSet(names[quantity] + (CONTRASTS if optimal else ()), weighting)
 
     close_by = Weighting(INVERSE_DISTANCE_NEIGHBOURS, settings.max_distance_km)
@@ -96,20 +96,17 @@ class FieldTable:
             elif (gap & available).any():
                 self._share_lane[name] = len(columns)
                 columns.append(~gap)
-        lanes = np.zeros((-(-len(columns) // LANES) * LANES, available.size), np.float32)
-        for lane, column in enumerate(columns):
-            np.copyto(
-                lanes[lane].reshape(available.shape), column, where=~gaps[lane] if lane < len(gaps) else True
-            )
-        self._blocks = np.ascontiguousarray(lanes.reshape(-1, LANES, available.size).transpose(0, 2, 1))
+        self._blocks = []
+        for first in range(0, len(columns), LANES):
+            lanes = np.array(columns[first : first + LANES], np.float32).reshape(-1, available.size)
+            self._blocks.append((lane_table(lanes), len(lanes)))
 
     def at(self, weights: Weights, shape: tuple[int, int], max_distance_km: float) -> Columns:
         """The fields at the targets, NaN where the nearest station is too far; and how they came about."""
-        count = len(weights.used)
         too_far = weights.nearest_km > max_distance_km
         lanes: list[np.ndarray] = []
-        for block in self._blocks:
-            sums = weighted_sums(block, weights.neighbours, weights.weights)[:, :count]
+        for block, fields in self._blocks:
+            sums = weighted_sums(block, fields, weights.neighbours, weights.weights)
             if too_far.any():
                 sums[:, too_far] = np.nan
             lanes.extend(sums)

@@ -212,7 +212,7 @@ class Surface:
         return _climb(height, *fluxes[1:4], speed_10m, self._cooling)
 
     def split_rise(self, speed_10m: np.ndarray, fluxes: Fluxes, is_grass: np.ndarray) -> tuple[Rise, Rise]:
-        """The rise over grass from a standard screen, and the shift that a site's surface and screen add.
+        """The rise over grass from a standard screen, and the shift that a site's own differences add.
 
         Between stations the first is mostly noise, and gets a small fitted gain. The second acts in full.
         """

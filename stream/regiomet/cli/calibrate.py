@@ -65,7 +65,5 @@ def run(args: argparse.Namespace) -> None:
         say("too little fog or frost to fit on: the built-in model for them is kept")
         origin = "A copy of the built-in model."
     files.write_hazards(folder, fitted.hazards, origin)
-    say(
-        f"roughness for {len(fitted.roughness)} of {len(archive.hours.stations)} stations; the others lack gusts or are at sea"
-    )
+    say(f"roughness for {len(fitted.roughness)} of {len(archive.hours.stations)} stations (it needs gusts)")
     say(f"wrote {folder}; use it with --calibration, and judge it with `regiomet verify` on another period")

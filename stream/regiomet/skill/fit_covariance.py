@@ -22,33 +22,27 @@ _LISTS_A_STATION = 20  # the commonest lists of neighbours
 def fit_covariances(network: Network, hours: StationHours, scored: np.ndarray) -> dict[str, np.ndarray]:
     """Weights sum to one, so the squared error is a quadratic form in the neighbours' differences from
     the station. Its matrix is summed once for each list of neighbours."""
-    from scipy.optimize import minimize
-
     fields = network.fields(hours)
     stations = site_rows(network.places.position, network.places.elevation, network.places.descriptors)
     reach = REACH_OVER_MAX_DISTANCE * network.settings.max_distance_km
-    fitted = {}
-    for quantity, name in COMPARED.items():
-        rows, neighbours, km, products = _products(fields[name], stations, scored)
+    return {quantity: _fit(fields[name], stations, scored, reach) for quantity, name in COMPARED.items()}
 
-        def objective(
-            logs: np.ndarray, quantity: str = quantity, cases: tuple = (rows, neighbours, km, products)
-        ) -> float:
-            weighting = kriging(quantity, np.exp(logs), reach, optimal=True)
-            weights = weighting.weigh(stations[cases[0]], stations, cases[1], cases[2]).weights.astype(
-                np.float64
-            )
-            error = np.einsum("ci,cij,cj->", weights, cases[3], weights)
-            return np.log(error + 1e-30) + _PULL / len(scored) * np.square(logs - np.log(PRIOR)).sum()
 
-        options = {"eps": 1e-2, "ftol": 1e-6}  # the weights are float32
-        best = (
-            minimize(objective, np.log(PRIOR), method="L-BFGS-B", options=options).x
-            if len(rows)
-            else np.log(PRIOR)
-        )
-        fitted[quantity] = np.exp(best)
-    return fitted
+def _fit(values: np.ndarray, stations: np.ndarray, scored: np.ndarray, reach_km: float) -> np.ndarray:
+    from scipy.optimize import minimize
+
+    rows, neighbours, km, products = _products(values, stations, scored)
+    if not len(rows):
+        return PRIOR
+
+    def objective(logs: np.ndarray) -> float:
+        weighting = kriging(np.exp(logs), reach_km, optimal=True)
+        weights = weighting.weigh(stations[rows], stations, neighbours, km).weights.astype(np.float64)
+        error = np.einsum("ci,cij,cj->", weights, products, weights)
+        return np.log(error + 1e-30) + _PULL / len(scored) * np.square(logs - np.log(PRIOR)).sum()
+
+    options = {"eps": 1e-2, "ftol": 1e-6}  # the weights are float32
+    return np.exp(minimize(objective, np.log(PRIOR), method="L-BFGS-B", options=options).x)
 
 
 def _products(values: np.ndarray, stations: np.ndarray, scored: np.ndarray) -> tuple[np.ndarray, ...]:

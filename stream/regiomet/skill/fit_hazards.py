@@ -4,6 +4,7 @@ A share of each batch has a kind of input taken away, which teaches the network 
 """
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from regiomet.skill.truth import below, later, lowest_ahead
 PREDICTORS = (*RANGES, *(f"no_{name}" for name in MAY_BE_UNKNOWN))
 HIDDEN = (48, 24)
 FEWEST_EVENTS = 1000  # of each hazard; with fewer, the built-in network is the better one
-EPOCHS, BATCH, LEARNING_RATE, WEIGHT_DECAY = 12, 1024, 4e-3, 0.05
+EPOCHS, BATCH, LEARNING_RATE, WEIGHT_DECAY = 8, 1024, 4e-3, 0.05
 LOSS_WEIGHTS = np.array([1, 1, 1, 1, 1, 1, 0.03], np.float32)
 
 _HOURLY = ("warming_1h", "drying_1h", "fog_1h_ago", "clearing_1h")
@@ -49,10 +50,8 @@ OUTAGES = {
     ("pressure", "pressure_rise_3h", "precipitating"): 0.03,
 }
 # These are fixed for a station. Noise keeps the network from recognising stations by them.
-BLURRED, BLUR = (
-    ("mean_exposure", "shore", "sight_km", "temperature_sd", "near_water", "far_water", "exposure"),
-    0.4,
-)
+BLURRED = ("mean_exposure", "shore", "sight_km", "temperature_sd", "near_water", "far_water", "exposure")
+BLUR = 0.6
 
 
 def ground_frost_at_every_hour(hours: StationHours) -> np.ndarray:
@@ -95,7 +94,7 @@ def fit_network(inputs: np.ndarray, labels: np.ndarray, progress: Callable[[floa
         np.column_stack([np.zeros(outputs), random.normal(0, width**-0.5, (outputs, width))]).astype(
             np.float32
         )
-        for width, outputs in zip(widths, widths[1:], strict=False)
+        for width, outputs in pairwise(widths)
     ]
     layers[-1][:-1, 0] = -3  # the hazards are rare
     means, squares = ([np.zeros_like(layer) for layer in layers] for _ in range(2))
