@@ -1,26 +1,28 @@
 """Interpolation weights: inverse distance squared, and kriging, which minimises the expected error.
 
-Two sites covary by
-    C = C0 − (√(d² + smooth²) − smooth)/100 km + local e^(−d/local_km) − vertical |Δz| + Σ f g.
-The second term is the weather's pattern, the third a site's own quirks. With the fourth, values are
-interpolated in height as well, which lets the stations show an inversion. In the last, f and g are
-the two sites' scaled descriptors (coast, roughness): a linear drift whose slopes the neighbours
-estimate each hour, shrunk towards zero. The large C0 makes the weights sum to one.
+Half the expected squared difference between two sites is
+    γ = (√(d² + smooth²) − smooth)/100 km + local (1 − e^(−d/local_km)) + vertical |Δz| + ½ Σ (Δf)².
+The first term is the weather's pattern, the second a site's own quirks. With the third, values are
+interpolated in height as well, which lets the stations show an inversion. In the last, f are the sites'
+scaled descriptors (coast, roughness): a linear drift whose slopes the neighbours estimate each hour,
+shrunk towards zero.
 
-A site is a row: x, y, z in km, elevation in km, then its descriptors.
+Two stations' differences from the target covary by G = γ(i, target) + γ(j, target) − γ(i, j). Weights that
+sum to one have the error variance wᵀ G w, which is least for w ∝ G⁻¹ 1.
+
+A site is a row: x, y, z in km, elevation in km, then four descriptors. The innermost loops run over a
+tile of targets, so that each vector lane solves a system of its own.
 """
-
-import math
 
 import numpy as np
 
-from regiomet_kernels.elementary import exp
+from regiomet_kernels.elementary import at_least, exp
+from regiomet_kernels.formula import Real, formula
 from regiomet_kernels.jit import inner, kernel
-from regiomet_kernels.neighbours import squared_distance
 
-_UNKNOWN_MEAN = 1e4  # C0
-_NUGGET = 1e-6  # keeps two stations at one spot solvable
-_FIRST_DESCRIPTOR = 4
+_NUGGET = np.float32(1e-4)  # keeps two stations at one spot solvable
+_COLUMNS, _TILE = 8, 64
+_ZERO, _ONE = np.float32(0), np.float32(1)
 
 
 @kernel
@@ -30,47 +32,70 @@ def inverse_distance_weights(distances: np.ndarray, reach_km: float) -> np.ndarr
         total = np.float32(1e-30)
         for place in range(distances.shape[1]):
             distance = np.float32(distances[point, place])
-            weight = np.float32(1) / (distance * distance + np.float32(1e-8))
-            weights[point, place] = weight if distance <= reach_km else 0
+            weight = _ONE / (distance * distance + np.float32(1e-8))
+            weights[point, place] = weight if distance <= reach_km else _ZERO
             total += weights[point, place]
         for place in range(distances.shape[1]):
             weights[point, place] /= total
     return weights
 
 
+@formula
+def variogram(
+    x: Real, y: Real, z: Real, height: Real, a: Real, b: Real, c: Real, d: Real,
+    smooth_km: Real, local: Real, local_km: Real, vertical: Real,
+) -> Real:  # fmt: skip
+    """γ, from the difference between two sites' rows."""
+    squared = x * x + y * y + z * z
+    pattern = 0.01 * (np.sqrt(squared + smooth_km * smooth_km) - smooth_km)
+    quirks = local * (1.0 - exp(np.sqrt(squared) * (-1.0 / local_km)))
+    return pattern + quirks + vertical * abs(height) + 0.5 * (a * a + b * b + c * c + d * d)
+
+
 @inner
-def covariance(sites: np.ndarray, site: int, others: np.ndarray, other: int, shape: np.ndarray) -> float:
+def _fill_variogram(one: np.ndarray, other: np.ndarray, shape: np.ndarray, gamma: np.ndarray) -> None:
     smooth_km, local, local_km, vertical = shape[0], shape[1], shape[2], shape[3]
-    squared = squared_distance(sites, site, others, other)
-    total = _UNKNOWN_MEAN - 0.01 * (math.sqrt(squared + smooth_km * smooth_km) - smooth_km)
-    total += local * exp(-np.sqrt(np.float32(squared)) / np.float32(local_km))
-    total -= vertical * abs(sites[site, 3] - others[other, 3])
-    for column in range(_FIRST_DESCRIPTOR, sites.shape[1]):
-        total += sites[site, column] * others[other, column]
-    return total
-
-
-@kernel
-def covariance_matrix(stations: np.ndarray, shape: np.ndarray) -> np.ndarray:
-    matrix = np.empty((len(stations), len(stations)))
-    for i in range(len(stations)):
-        for j in range(len(stations)):
-            matrix[i, j] = covariance(stations, i, stations, j, shape) + _NUGGET * (i == j)
-    return matrix
+    for t in range(_TILE):
+        gamma[t] = variogram(
+            one[t] - other[t], one[_TILE + t] - other[_TILE + t],
+            one[2 * _TILE + t] - other[2 * _TILE + t], one[3 * _TILE + t] - other[3 * _TILE + t],
+            one[4 * _TILE + t] - other[4 * _TILE + t], one[5 * _TILE + t] - other[5 * _TILE + t],
+            one[6 * _TILE + t] - other[6 * _TILE + t], one[7 * _TILE + t] - other[7 * _TILE + t],
+            smooth_km, local, local_km, vertical,
+        )  # fmt: skip
 
 
 @inner
-def _factorise(stations: np.ndarray, members: np.ndarray, shape: np.ndarray, factor: np.ndarray) -> None:
-    """Cholesky's L of the members' covariances, with the reciprocals on its diagonal."""
-    for i in range(len(members)):
+def _subtract_product(total: np.ndarray, one: np.ndarray, other: np.ndarray) -> None:
+    for t in range(len(total)):
+        total[t] -= one[t] * other[t]
+
+
+@inner
+def _multiply(total: np.ndarray, factor: np.ndarray) -> None:
+    for t in range(len(total)):
+        total[t] *= factor[t]
+
+
+@inner
+def _solve(matrix: np.ndarray, solved: np.ndarray) -> None:
+    """G⁻¹ `solved` in place, by Cholesky's G = L Lᵀ. L takes the place of G, with reciprocals on its diagonal."""
+    count = len(solved)
+    for i in range(count):
         for j in range(i + 1):
-            factor[i, j] = covariance(stations, members[i], stations, members[j], shape)
-    for j in range(len(members)):
-        for i in range(j, len(members)):
-            rest = factor[i, j]
             for k in range(j):
-                rest -= factor[i, k] * factor[j, k]
-            factor[i, j] = 1 / math.sqrt(max(rest, 0.0) + _NUGGET) if i == j else rest * factor[j, j]
+                _subtract_product(matrix[i, j], matrix[i, k], matrix[j, k])
+            if j < i:
+                _multiply(matrix[i, j], matrix[j, j])
+                _subtract_product(solved[i], matrix[i, j], solved[j])
+        diagonal = matrix[i, i]
+        for t in range(len(diagonal)):
+            diagonal[t] = _ONE / np.sqrt(at_least(diagonal[t], _NUGGET))
+        _multiply(solved[i], diagonal)
+    for i in range(count - 1, -1, -1):
+        _multiply(solved[i], matrix[i, i])
+        for j in range(i):
+            _subtract_product(solved[j], matrix[i, j], solved[i])
 
 
 @kernel
@@ -86,53 +111,43 @@ def kriging_weights(
     """The error variance at each target, from the first `usable` of its neighbours.
 
     With `optimise`, the best weights are written into `weights`; without, those given are judged.
-    Successive targets with the same neighbours share one factorisation.
+    `shape` holds smooth_km, local, local_km and vertical, as float32.
     """
     count = neighbours.shape[1]
     variance = np.empty(len(targets), np.float32)
-    factor, solved = np.empty((count, count)), np.empty(count)
-    members, slot = np.empty(count, np.int32), np.full(len(stations), -1, np.int32)
-    size = 0
-    for target in range(len(targets)):
-        same = usable[target] == size
-        for place in range(usable[target]):
-            same &= slot[neighbours[target, place]] >= 0
-        if not same:
-            for i in range(size):
-                slot[members[i]] = -1
-            size = usable[target]
-            for place in range(size):  # sorted by number, so that the set alone decides the result
-                rank = 0
-                for other in range(size):
-                    rank += neighbours[target, other] < neighbours[target, place]
-                members[rank], slot[neighbours[target, place]] = neighbours[target, place], rank
-            _factorise(stations, members[:size], shape, factor)
+    offsets = np.zeros((count + 1, _COLUMNS * _TILE), np.float32)  # from the target, which comes last
+    matrix = np.empty((count, count, _TILE), np.float32)
+    to_target, solved = np.empty((count, _TILE), np.float32), np.empty((count, _TILE), np.float32)
+    for start in range(0, len(targets), _TILE):
+        size = min(_TILE, len(targets) - start)
+        for t in range(size):
+            for i in range(count):
+                station = neighbours[start + t, i]
+                for column in range(_COLUMNS):
+                    offsets[i, column * _TILE + t] = stations[station, column] - targets[start + t, column]
+        for i in range(count):
+            _fill_variogram(offsets[i], offsets[count], shape, to_target[i])
+            for j in range(i):
+                cell, one, other = matrix[i, j], to_target[i], to_target[j]
+                _fill_variogram(offsets[i], offsets[j], shape, cell)
+                for t in range(len(cell)):
+                    cell[t] = one[t] + other[t] - cell[t]
+            for t in range(_TILE):
+                unused = optimise and t < size and i >= usable[start + t]  # it gets no weight
+                matrix[i, i, t] = np.inf if unused else to_target[i, t] + to_target[i, t] + _NUGGET
+                solved[i, t] = _ONE
 
-        left = covariance(targets, target, targets, target, shape)
-        for i in range(size):
-            solved[i] = covariance(targets, target, stations, members[i], shape)
-        for j in range(size):  # L y = c
-            solved[j] *= factor[j, j]
-            left -= solved[j] * solved[j]
-            for i in range(j + 1, size):
-                solved[i] -= factor[i, j] * solved[j]
         if optimise:
-            total = 0.0
-            for j in range(size - 1, -1, -1):  # Lᵀ w = y
-                solved[j] *= factor[j, j]
-                total += solved[j]
-                for i in range(j):
-                    solved[i] -= factor[j, i] * solved[j]
-            for place in range(count):
-                weights[target, place] = (
-                    solved[slot[neighbours[target, place]]] / total if place < size else 0
-                )
-        else:
-            for place in range(size):  # other weights add |Lᵀ w − y|²
-                i = slot[neighbours[target, place]]
-                for j in range(i + 1):
-                    solved[j] -= weights[target, place] * (1 / factor[i, i] if i == j else factor[i, j])
-            for j in range(size):
-                left += solved[j] * solved[j]
-        variance[target] = max(left, 0.0)
+            _solve(matrix, solved)
+        for t in range(size):
+            total, chosen = np.float32(1e-30), weights[start + t]
+            for i in range(count):
+                if optimise:
+                    total += solved[i, t]
+                else:
+                    for j in range(i + 1):
+                        total += chosen[i] * chosen[j] * matrix[i, j, t] * np.float32(1 + (j < i))
+            for i in range(count if optimise else 0):
+                chosen[i] = solved[i, t] / total
+            variance[start + t] = _ONE / total if optimise else total
     return variance

@@ -11,7 +11,17 @@ from numba.extending import intrinsic
 from regiomet_kernels.jit import kernel
 
 LANES = 16
-_SUMS, _TILE = 128, 512  # points at a time, so that the work stays in the first-level cache
+_TILE = 512  # points at a time, so that the work stays in the first-level cache
+_VECTOR, _LANE = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
+_FLOATS, _NUMBERS = types.Array(types.float32, 2, "C"), types.Array(types.int32, 2, "C")
+
+
+def _vector_at(builder: Any, array: Any, index: Any) -> Any:
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [index])
+
+
+def _lanes(numbers: list[int]) -> Any:
+    return ir.Constant(ir.VectorType(_LANE, LANES), numbers)
 
 
 @intrinsic
@@ -23,25 +33,43 @@ def _sum_rows(_: Any, table: Any, neighbours: Any, weights: Any, point: Any, sum
             context.make_array(signature.args[index])(context, builder, values[index])
             for index in (0, 1, 2, 4)
         )
-        vector, lane = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
-        zero, first = ir.Constant(vector, [0.0] * LANES), ir.Constant(ir.VectorType(lane, LANES), [0] * LANES)
-
-        def row_of(array: Any, number: Any) -> Any:
-            return builder.gep(builder.bitcast(array.data, vector.as_pointer()), [number])
-
-        count = builder.extract_value(numbers.shape, 1)
+        zero, count = ir.Constant(_VECTOR, [0.0] * LANES), builder.extract_value(numbers.shape, 1)
         total = cgutils.alloca_once_value(builder, zero)
         with cgutils.for_range(builder, count) as loop:
             cell = builder.add(builder.mul(values[3], count), loop.index)
-            row = builder.load(row_of(rows, builder.load(builder.gep(numbers.data, [cell]))), align=4)
-            share = builder.insert_element(zero, builder.load(builder.gep(shares.data, [cell])), lane(0))
-            product = builder.fmul(builder.shuffle_vector(share, zero, first), row)
+            row = builder.load(
+                _vector_at(builder, rows, builder.load(builder.gep(numbers.data, [cell]))), align=4
+            )
+            share = builder.insert_element(zero, builder.load(builder.gep(shares.data, [cell])), _LANE(0))
+            product = builder.fmul(builder.shuffle_vector(share, zero, _lanes([0] * LANES)), row)
             builder.store(builder.fadd(builder.load(total), product), total)
-        builder.store(builder.load(total), row_of(results, values[5]), align=4)
+        builder.store(builder.load(total), _vector_at(builder, results, values[5]), align=4)
         return context.get_dummy_value()
 
-    floats, numbers = types.Array(types.float32, 2, "C"), types.Array(types.int32, 2, "C")
-    return types.none(floats, numbers, floats, types.intp, floats, types.intp), generate
+    return types.none(_FLOATS, _NUMBERS, _FLOATS, types.intp, _FLOATS, types.intp), generate
+
+
+@intrinsic
+def _store_transposed(_: Any, sums: Any, results: Any, block: Any) -> Any:
+    """results[:, LANES * block :][:, :LANES] = sums.T[: len(results)], by four perfect shuffles."""
+
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        square, columns = (context.make_array(_FLOATS)(context, builder, value) for value in values[:2])
+        fields, width = cgutils.unpack_tuple(builder, columns.shape)
+        rows = [builder.load(_vector_at(builder, square, _LANE(i)), align=4) for i in range(LANES)]
+        half = LANES // 2
+        zips = [_lanes([first + i // 2 + i % 2 * LANES for i in range(LANES)]) for first in (0, half)]
+        for _round in range(LANES.bit_length() - 1):
+            rows = [
+                builder.shuffle_vector(rows[i], rows[half + i], lanes) for i in range(half) for lanes in zips
+            ]
+        for field, row in enumerate(rows):
+            with builder.if_then(builder.icmp_signed("<", width.type(field), fields)):
+                before = builder.mul(width.type(field), builder.udiv(width, width.type(LANES)))
+                builder.store(row, _vector_at(builder, columns, builder.add(before, values[2])), align=4)
+        return context.get_dummy_value()
+
+    return types.none(_FLOATS, _FLOATS, types.intp), generate
 
 
 @kernel
@@ -58,17 +86,14 @@ def lane_table(fields: np.ndarray) -> np.ndarray:
 @kernel
 def weighted_sums(table: np.ndarray, fields: int, neighbours: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Interpolate the first `fields` columns of a (stations, LANES) table to (fields, points)."""
-    results, sums = np.empty((fields, len(neighbours)), np.float32), np.empty((_SUMS, LANES), np.float32)
-    lanes = sums.ravel()
-    for start in range(0, len(neighbours), _SUMS):
-        size = min(_SUMS, len(neighbours) - start)
-        for place in range(size):
-            _sum_rows(table, neighbours, weights, start + place, sums, place)
-        for lane in range(fields):
-            result, column = results[lane, start:], lanes[lane:]
-            for place in range(size):
-                result[place] = column[place * LANES]
-    return results
+    points = len(neighbours)
+    blocks = -(-points // LANES)
+    results, sums = np.empty((fields, blocks * LANES), np.float32), np.zeros((LANES, LANES), np.float32)
+    for block in range(blocks):
+        for place in range(min(LANES, points - block * LANES)):
+            _sum_rows(table, neighbours, weights, block * LANES + place, sums, place)
+        _store_transposed(sums, results, block)
+    return results[:, :points]
 
 
 @kernel

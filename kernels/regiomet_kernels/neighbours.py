@@ -10,7 +10,10 @@ import numpy as np
 from regiomet_kernels.jit import inner, kernel
 
 EARTH_RADIUS_KM = 6371.0
-_TILE = 32
+_TILE = 64
+_NUMBER_BITS = (1 << 24) - 1
+_NO_STATION = 0x7FF << 52  # the bits of infinity
+_MARGIN_KM = 1e-3  # more than a key's rounding
 
 
 def nearby_order(positions: np.ndarray) -> np.ndarray:
@@ -44,6 +47,29 @@ def _offer(squared: float, station: int, best: np.ndarray, found: np.ndarray) ->
     best[place], found[place] = squared, station
 
 
+@inner
+def _squared_distances(columns: np.ndarray, point: np.ndarray, squared: np.ndarray) -> None:
+    x, y, z = point[0], point[1], point[2]
+    for i in range(len(squared)):
+        squared[i] = (columns[0, i] - x) ** 2 + (columns[1, i] - y) ** 2 + (columns[2, i] - z) ** 2
+
+
+@inner
+def _rank(keys: np.ndarray, station: int, ranked: np.ndarray) -> None:
+    """Sort one station into every point's list at once, without a branch.
+
+    A key is the bits of the squared distance, which sort as it does, with the station's number in the lowest.
+    """
+    last, wanted = ranked[len(ranked) - 1], 0
+    for t in range(len(keys)):
+        keys[t] = (keys[t] & ~_NUMBER_BITS) | station
+        wanted += keys[t] < last[t]
+    for place in range(len(ranked) if wanted else 0):
+        held = ranked[place]
+        for t in range(len(keys)):
+            held[t], keys[t] = min(held[t], keys[t]), max(held[t], keys[t])
+
+
 @kernel
 def nearest(
     points: np.ndarray, stations: np.ndarray, available: np.ndarray, count: int
@@ -54,39 +80,38 @@ def nearest(
     pass over the stations, so give them in `nearby_order`.
     """
     neighbours, distances = np.empty((len(points), count), np.int32), np.empty((len(points), count))
-    from_centre, close = np.empty(len(available)), np.empty(len(available), np.int64)
-    best, found = np.empty(count), np.empty(count, np.int64)
+    places, tile = np.empty((3, len(available))), np.empty((3, _TILE))
+    for i in range(len(available)):
+        for axis in range(3):
+            places[axis, i] = stations[available[i], axis]
+    from_centre, best, found = np.empty(len(available)), np.empty(count), np.empty(count, np.int64)
+    ranked = np.empty((count, _TILE), np.int64)
+    squared = np.empty(_TILE)
+    keys = squared.view(np.int64)
     for start in range(0, len(points), _TILE):
-        stop = min(start + _TILE, len(points))
-        centre, radius = (start + stop) // 2, 0.0
-        for point in range(start, stop):
-            radius = max(radius, math.sqrt(squared_distance(points, point, points, centre)))
-        best[:], found[:] = math.inf, 0
+        size = min(_TILE, len(points) - start)
+        centre, radius = start + size // 2, 0.0
+        for t in range(_TILE):
+            point = start + min(t, size - 1)
+            radius = max(radius, squared_distance(points, point, points, centre))
+            for axis in range(3):
+                tile[axis, t] = points[point, axis]
+        _squared_distances(places, points[centre], from_centre)
+        best[:], found[:], ranked[:] = math.inf, 0, _NO_STATION
         for i in range(len(available)):
-            from_centre[i] = squared_distance(points, centre, stations, available[i])
             _offer(from_centre[i], i, best, found)
         # By the triangle inequality, no point of the tile needs a station beyond this.
-        limit = (math.sqrt(best[count - 1]) + 2 * radius + 1e-6) ** 2
-        candidates = 0
-        for i in range(len(available)):
-            close[candidates] = i
-            candidates += from_centre[i] <= limit
-
-        previous = available[:0]
-        seen = np.zeros(len(stations), np.int32)
-        for point in range(start, stop):
-            # The last point's neighbours come first: they are nearly sorted, and keep the others out.
-            best[:], found[:] = math.inf, 0
-            for station in previous:
-                seen[station] = point + 1
-                _offer(squared_distance(points, point, stations, station), station, best, found)
-            for i in range(candidates):
-                station = available[close[i]]
-                if seen[station] != point + 1:
-                    _offer(squared_distance(points, point, stations, station), station, best, found)
-            previous = found[: min(count, candidates)].copy()
-            for place in range(count):
-                neighbours[point, place], distances[point, place] = found[place], math.sqrt(best[place])
+        limit = (math.sqrt(best[count - 1]) + 2 * math.sqrt(radius) + _MARGIN_KM) ** 2
+        for low, high in ((-1.0, best[count - 1]), (best[count - 1], limit)):  # the likeliest go first
+            for i in range(len(available)):
+                if low < from_centre[i] <= high:
+                    _squared_distances(tile, stations[available[i]], squared)
+                    _rank(keys, available[i], ranked)
+        for place in range(count):
+            for t in range(size):
+                neighbours[start + t, place] = ranked[place, t] & _NUMBER_BITS
+                keys[t] = ranked[place, t] & ~_NUMBER_BITS
+                distances[start + t, place] = math.sqrt(squared[t])
     return neighbours, distances
 
 
@@ -108,7 +133,7 @@ def renumber(
         for place in range(neighbours.shape[1]):
             neighbours[point, place] = new_number[neighbours[point, place]]
             changed |= neighbours[point, place] < 0
-        limit = (farthest[point] + 1e-6) ** 2
+        limit = (farthest[point] + _MARGIN_KM) ** 2
         for station in range(len(added)):
             changed |= squared_distance(points, point, added, station) <= limit
         stale[point] = changed

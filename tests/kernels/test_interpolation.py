@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from regiomet_kernels.kriging import covariance_matrix, inverse_distance_weights, kriging_weights
+from regiomet_kernels.kriging import inverse_distance_weights, kriging_weights, variogram
 from regiomet_kernels.linear import LANES, dense, weighted_sums
 from regiomet_kernels.neighbours import borrow, nearby_order, nearest
 from regiomet_kernels.sectors import upwind_value
 
-SHAPE = np.array([15.0, 0.4, 5.0, 3.0])
+SHAPE = np.float32([15, 0.4, 5, 3])
 
 
 def distances(points, stations):
@@ -34,23 +34,28 @@ def test_the_search_finds_what_a_full_sort_finds(seed, stations, count):
 
 def test_kriging_solves_its_equations_and_beats_inverse_distance():
     random = np.random.default_rng(1)
-    scale = [200, 200, 0, 1, 0.5, 0.5]
-    targets, stations = (random.random((n, 6)) * scale for n in (60, 30))
+    scale = [200, 200, 0, 1, 0.5, 0.5, 0.2, 0.1]
+    targets, stations = (random.random((n, 8)) * scale for n in (60, 30))
     neighbours, km = nearest(targets, stations, np.arange(30), 10)
     usable, plain = np.full(60, 10, np.int32), inverse_distance_weights(km, 1e4)
     best = plain.copy()
     least = kriging_weights(targets, stations, neighbours, usable, SHAPE, best, True)
     judged = kriging_weights(targets, stations, neighbours, usable, SHAPE, plain, False)
     for row in range(60):
-        matrix = covariance_matrix(np.vstack([stations[neighbours[row]], targets[row]]), SHAPE)
-        np.testing.assert_allclose(best[row], np.linalg.solve(matrix[:-1, :-1], matrix[:-1, -1]), atol=1e-4)
-        error = np.append(plain[row] / plain[row].sum(dtype=float), -1)
-        assert judged[row] == pytest.approx(error @ matrix @ error, rel=1e-3)
+        sites = np.vstack([stations[neighbours[row]], targets[row]])
+        gamma = variogram(*np.moveaxis(sites[:, None] - sites, 2, 0), *SHAPE).astype(float)
+        system = np.block([[gamma[:-1, :-1], np.ones((10, 1))], [np.ones(10), 0]])  # ordinary kriging
+        np.testing.assert_allclose(
+            best[row], np.linalg.solve(system, np.append(gamma[-1, :-1], 1))[:-1], atol=1e-3
+        )
+        for weights, variance in ((best, least), (plain, judged)):
+            error = np.append(weights[row], -1)
+            assert variance[row] == pytest.approx(-error @ gamma @ error, rel=1e-3)
     assert (least < judged).all()
 
 
 def test_two_stations_at_one_spot_share_their_weight():
-    stations, weights = np.array([[0, 0, 0, 0.0], [0, 0, 0, 0], [50, 0, 0, 0]]), np.zeros((1, 3), np.float32)
+    stations, weights = np.outer([0, 0, 50], np.eye(8)[0]), np.zeros((1, 3), np.float32)
     kriging_weights(stations[:1], stations, np.int32([[0, 1, 2]]), np.int32([3]), SHAPE, weights, True)
     np.testing.assert_allclose(weights, [[0.5, 0.5, 0]], atol=1e-3)
 

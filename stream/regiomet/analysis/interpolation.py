@@ -47,7 +47,7 @@ class FieldSet:
 def kriging(covariance: np.ndarray, reach_km: float, optimal: bool) -> Weighting:
     """Unless `optimal`, the weights are by inverse distance and the covariance only gives their error."""
     count = KRIGING_NEIGHBOURS if optimal else INVERSE_DISTANCE_NEIGHBOURS
-    shape = np.append(covariance[:3], VERTICAL)
+    shape = np.append(covariance[:3], VERTICAL).astype(np.float32)
     return Weighting(count, reach_km, shape, np.sqrt(covariance[3:]), optimal)
 
 

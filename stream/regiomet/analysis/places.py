@@ -107,7 +107,7 @@ class Places:
     @cached_property
     def descriptors(self) -> dict[str, np.ndarray]:
         return {
-            "shore": np.exp(-self.coast_km / 3),
+            "shore": np.exp(-self.coast_km / 3).round(6),  # tiny numbers are slow on some processors
             "coast": np.exp(-self.coast_km / 25),
             "mean_exposure": exposure(self.mean_log_z0),
             "upland": np.tanh(self.elevation / 50),

@@ -208,7 +208,7 @@ class Surface:
         return _hard_rise(self.screen_height, height, *fluxes[1:4])
 
     def climb(self, speed_10m: np.ndarray, fluxes: Fluxes, height: Real) -> tuple[np.ndarray, np.ndarray]:
-        """From the standard screen height to another, along profiles that hold above the surface layer too."""
+        """From the standard screen height to another, along profiles that reach above the surface layer."""
         return _climb(height, *fluxes[1:4], speed_10m, self._cooling)
 
     def split_rise(self, speed_10m: np.ndarray, fluxes: Fluxes, is_grass: np.ndarray) -> tuple[Rise, Rise]:
