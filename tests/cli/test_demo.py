@@ -39,7 +39,7 @@ def test_through_kafka_a_night_of_alerts_and_nothing_left_after_ctrl_c(kafka_ins
         started = running.descendants()
         os.killpg(running.process.pid, signal.SIGINT)
         assert running.ends() == 0 and started and not still_running(started)
-        assert len(running.stderr.splitlines()) == 4, running.stderr
+        assert not re.search("Traceback|warning|error|Rejected", running.stderr), running.stderr
     assert not list(folder.iterdir())
 
 

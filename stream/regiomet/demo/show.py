@@ -79,6 +79,8 @@ class Show:
         self._console.take(stream, values)
 
     async def _play(self, sink: Sink) -> None:
+        if not self._compiled.done():
+            say("Values follow once the kernels are ready.")
         await asyncio.wrap_future(self._compiled)
         try:
             await self._playback.play(sink)
