@@ -98,7 +98,7 @@ def test_a_file_cut_short_is_refused(tmp_path, share):
 
 
 def test_unreadable_reports_are_named(tmp_path, caplog):
-    (tmp_path / "sky.txt").write_text("AAXX 01004\nnonsense=")
+    (tmp_path / "sky.txt").write_text('{"station": "06260", "time": "noon"}')
     cesar(tmp_path / "a.nc", F010=3, TA002=280, H=-10)
     assert verify_mast([tmp_path])["months"][0]["cloud"] == "assumed"
     assert "sky.txt" in caplog.text
