@@ -14,7 +14,7 @@ from regiomet.analysis.interpolation import Aloft, FieldSet, FieldTable, field_s
 from regiomet.analysis.lifting import Columns
 from regiomet.analysis.lowering import Lowered, lower
 from regiomet.analysis.places import Places, positions_km, with_elevations
-from regiomet.analysis.values import core_columns, core_flags, flag_bits, height_columns
+from regiomet.analysis.values import core_columns, core_flags, flag_bits, height_columns, hour_profile
 from regiomet.analysis.weights import Change, Weights, updated
 from regiomet.model.calibration import Calibration
 from regiomet.model.estimate import Estimates
@@ -156,8 +156,9 @@ class Regionaliser:
             }
             values = {name: column[0] for name, column in values.items()} | {"water": part.places.water}
             spread = partial(self._spread, part.weights["nearby"], hour.available["nearby"])
+            profile = partial(hour_profile, lowered, part.places, columns)
             more, raised = boundary_layer.target_fields(
-                self.settings.fields, hour.snapshot, part.sites, values, spread
+                self.settings.fields, hour.snapshot, part.sites, values, spread, profile
             )
             columns, flags = columns | more, flags | raised
         for name, result in results.items():

@@ -96,6 +96,14 @@ def wind_at_height(lowered: Lowered, places: Places, above_ground: Real) -> tupl
     return speed, turned(lowered.direction, lowered.wind_height, height, inverse_length, places.zenith[2])
 
 
+def hour_profile(
+    lowered: Lowered, places: Places, core: Columns, height: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A single hour's temperature, humidity and wind speed at a height above the displacement height."""
+    temperature, humidity = at_height(lowered, core, height)
+    return temperature[0], humidity[0], wind_at_height(lowered, places, height + places.displacement)[0][0]
+
+
 def height_columns(places: Places, lowered: Lowered, core: Columns) -> Columns:
     names = ("low_temperature_c", "low_specific_humidity_gkg", "hub_wind_speed_ms", "hub_wind_dir_deg")
     values = (

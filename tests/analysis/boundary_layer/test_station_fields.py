@@ -95,7 +95,7 @@ from regiomet.analysis import boundary_layer
 from regiomet.model.site import Sites
 sites = Sites.from_columns(["a"], latitude=52, longitude=5)
 assert boundary_layer.station_fields(["heights"], None, []) == {}
-assert boundary_layer.target_fields(["heights"], None, sites, {}, None)[0] == {}
+assert boundary_layer.target_fields(["heights"], None, sites, {}, None, None)[0] == {}
 assert boundary_layer.usable_soundings([], sites, 0) == [] and boundary_layer.with_canopy(sites) is sites
 print([name for name in sys.modules if name.startswith(("regiomet_kernels", boundary_layer.__name__ + "."))])
 """

@@ -23,6 +23,8 @@ SOUNDING_MEMORY_H = 32  # an evening ascent serves until the next day ends, also
 
 Columns = dict[str, np.ndarray]
 Spread = Callable[[np.ndarray], np.ndarray]  # from the snapshot's stations to the targets
+# Temperature (°C), specific humidity (g/kg) and wind speed at a height above the displacement height.
+Profile = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray]]
 
 
 def station_fields(groups: Iterable[str], hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
@@ -34,13 +36,18 @@ def station_fields(groups: Iterable[str], hours: StationHours, soundings: Sequen
 
 
 def target_fields(
-    groups: Iterable[str], snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread
+    groups: Iterable[str],
+    snapshot: Snapshot,
+    targets: Sites,
+    values: Columns,
+    spread: Spread,
+    profile: Profile,
 ) -> tuple[Columns, np.ndarray]:
     """The chosen groups' published columns and their flags, given the core's `values` at the targets."""
     fields: Columns = {}
     flags = np.zeros(len(targets), np.uint32)
     for at_targets in _steps(groups, "at_targets"):
-        columns, raised = at_targets(snapshot, targets, values, spread)
+        columns, raised = at_targets(snapshot, targets, values, spread, profile)
         fields |= columns
         for flag, where in raised.items():
             flags |= where * np.uint32(flag)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regiomet.analysis.boundary_layer import Columns, Spread
+from regiomet.analysis.boundary_layer import Columns, Profile, Spread
 from regiomet.analysis.surface import TYPICAL_TEMPERATURE_C
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
@@ -67,7 +67,7 @@ def _at_sea_level(hours: StationHours) -> np.ndarray:
 
 
 def at_targets(
-    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread
+    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread, profile: Profile
 ) -> tuple[Columns, dict[Flag, np.ndarray]]:
     east, north, _ = local_axes(targets["latitude"], targets["longitude"])
 

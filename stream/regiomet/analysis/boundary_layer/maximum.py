@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regiomet.analysis.boundary_layer import Columns, Spread
+from regiomet.analysis.boundary_layer import Columns, Profile, Spread
 from regiomet.analysis.boundary_layer.ascents import served_midnight, serving_ascents
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
@@ -67,7 +67,7 @@ def ascent_maxima(ascents: Sequence[Sounding]) -> np.ndarray:
 
 
 def at_targets(
-    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread
+    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread, profile: Profile
 ) -> tuple[Columns, dict[Flag, np.ndarray]]:
     maximum = np.full(len(targets), np.nan)
     if snapshot.soundings:

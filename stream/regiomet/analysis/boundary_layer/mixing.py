@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regiomet.analysis.boundary_layer import Columns, Spread
+from regiomet.analysis.boundary_layer import Columns, Profile, Spread
 from regiomet.analysis.boundary_layer.ascents import morning_ascents, serving_ascents
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
@@ -54,7 +54,7 @@ def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
 
 
 def at_targets(
-    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread
+    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread, profile: Profile
 ) -> tuple[Columns, dict[Flag, np.ndarray]]:
     heat = values["sensible_heat_wm2"]
     heated = (heat > 0) & ~values["water"]
