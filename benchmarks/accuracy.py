@@ -12,7 +12,6 @@ from dataclasses import replace
 import gridpp
 import numpy as np
 
-from regiomet.analysis.levelling import STANDARD_LAPSE
 from regiomet.analysis.places import positions_km
 from regiomet.formats.calibration_files import read_calibration
 from regiomet.formats.site_table import builtin_stations, read_stations
@@ -22,6 +21,7 @@ from regiomet.model.site import Sites
 from regiomet.model.times import parse_end_time, parse_time
 from regiomet.skill.archive import Archive
 from regiomet.skill.verification import Outcome, Trial, leave_each_out
+from regiomet_kernels.dry_air import STANDARD_LAPSE_RATE
 from tests.conftest import DATA
 
 HORIZONTAL_KM, VERTICAL_M, NOISE, NEIGHBOURS = (50, 120, 200, 300), (0, 300, 1000), (0.03, 0.1, 0.3), (8, 20)
@@ -63,7 +63,7 @@ def netherlands() -> None:
     outcome = leave_each_out(archive, SETTINGS, read_calibration(), Trial(land, land, ("aim", "direct")))
     print(f"The Netherlands, 2019-2020, {len(land)} land stations, each from the others")
     for name in QUANTITIES.values():
-        lapse = STANDARD_LAPSE * (name == "temperature_c")
+        lapse = STANDARD_LAPSE_RATE * (name == "temperature_c")
         peer, setting = tuned_gridpp(outcome.stations, outcome.truth[name], lapse)
         scores = {method: columns[name] for method, columns in outcome.estimates.items()} | {"gridpp": peer}
         print(f"  {name:22}", _scores(outcome.truth[name], scores), f" gridpp's settings: {setting}")
@@ -81,7 +81,7 @@ def left_out(blocks: tuple[str, ...], methods: tuple[str, ...] = ("aim",)) -> Ou
 
 
 def inverse_distance_with_lapse(stations: Sites, temperature: np.ndarray) -> np.ndarray:
-    position, drop = positions_km(stations), STANDARD_LAPSE * stations["elevation_m"]
+    position, drop = positions_km(stations), STANDARD_LAPSE_RATE * stations["elevation_m"]
     km = np.linalg.norm(position[:, None] - position, axis=2) + np.diag(np.full(len(stations), np.inf))
     estimates = []
     for row in temperature:
@@ -95,7 +95,7 @@ def inverse_distance_with_lapse(stations: Sites, temperature: np.ndarray) -> np.
 def central_europe() -> None:
     outcome = left_out(("06", "10", "11"))
     stations, truth = outcome.stations, outcome.truth["temperature_c"]
-    peer, setting = tuned_gridpp(stations, truth, STANDARD_LAPSE)
+    peer, setting = tuned_gridpp(stations, truth, STANDARD_LAPSE_RATE)
     estimates = {
         "aim": outcome.estimates["aim"]["temperature_c"],
         "gridpp": peer,

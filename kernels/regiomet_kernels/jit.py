@@ -14,7 +14,7 @@ from numba.core.caching import FunctionCache
 F = TypeVar("F", bound=Callable[..., Any])
 
 # No fastmath: NaN must survive, and a row's result must not depend on its place in a vector.
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SIBLING = re.compile(r"^from regiomet_kernels\.(\w+) import", re.MULTILINE)
 
 
@@ -36,7 +36,7 @@ def inner(function: F) -> F:
 
     It counts no references to them, which in an inner loop would cost more than the arithmetic.
     """
-    return numba.njit(forceinline=True, _nrt=False, **OPTIONS)(function)
+    return numba.njit(forceinline=True, _nrt=False, no_cpython_wrapper=True, **OPTIONS)(function)
 
 
 class _SourceAwareCache(FunctionCache):

@@ -79,7 +79,7 @@ def _multiply(total: np.ndarray, factor: np.ndarray) -> None:
 
 @inner
 def _solve(matrix: np.ndarray, solved: np.ndarray) -> None:
-    """G⁻¹ `solved` in place, by Cholesky's G = L Lᵀ. L takes the place of G, with reciprocals on its diagonal."""
+    """G⁻¹ `solved` in place, by Cholesky's G = L Lᵀ. L replaces G, with reciprocals on its diagonal."""
     count = len(solved)
     for i in range(count):
         for j in range(i + 1):

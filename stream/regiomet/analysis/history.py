@@ -15,6 +15,7 @@ from regiomet.analysis import boundary_layer, quality
 from regiomet.analysis.merge import winners
 from regiomet.analysis.network import Network
 from regiomet.model.observation import Observations
+from regiomet.model.region import Region
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.snapshot import Snapshot
@@ -32,7 +33,7 @@ from regiomet.model.times import HOUR
 _POSITION = ("latitude", "longitude", "elevation_m")
 
 
-def identified(reports: Observations, table: Sites) -> tuple[Observations, np.ndarray]:
+def identified(reports: Observations, table: Sites, region: str | None) -> tuple[Observations, np.ndarray]:
     """The reports under the table's ids, and which can be placed: by the table, or by their own position.
 
     A station that the table lacks goes by its WIGOS id if it gives one, since all its messages do.
@@ -49,6 +50,8 @@ def identified(reports: Observations, table: Sites) -> tuple[Observations, np.nd
     station[rows >= 0] = table.ids[rows[rows >= 0]]
     latitude, longitude = reports["latitude"], reports["longitude"]
     placed = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 180) & ((latitude != 0) | (longitude != 0))
+    if region:
+        placed &= Region.parse(region).holds(reports)
     return replace(reports, station=station), (rows >= 0) | placed
 
 

@@ -61,12 +61,9 @@ class Network:
         if "hazards" in settings.fields:
             fields |= hazard_fields(hours, air)
         if set(settings.fields) & set(boundary_layer.GROUPS):
-            sensible, latent = heat_fluxes(*fluxes[:3])
             derived = {
-                "sensible_heat_wm2": sensible,
-                "latent_heat_wm2": latent,
+                "sensible_heat_wm2": heat_fluxes(*fluxes[:3])[0],
                 "friction_velocity_ms": fluxes.friction_velocity,
-                "inverse_obukhov_length_per_m": fluxes.inverse_length,
                 "cloud_fraction": air.cloud,
                 "pressure_hpa": air.pressure / 100,
                 "wind_10m_ms": speed_10m,

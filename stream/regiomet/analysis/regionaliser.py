@@ -147,12 +147,9 @@ class Regionaliser:
     def _estimate_part(self, hour: _Hour, results: Columns, all_flags: np.ndarray, part: Part) -> None:
         aloft, lowered, columns, flags = self.lower_part(part, hour)
         if set(self.settings.fields) & set(boundary_layer.GROUPS):
-            air = lowered.surface.air
             values = columns | {
                 "z0_m": lowered.surface.z0,
-                "cloud_fraction": air.cloud,
-                "pressure_hpa": air.pressure / 100,
-                "reference_wind_ms": aloft["wind"]["wind_aloft"],
+                "pressure_hpa": lowered.surface.air.pressure / 100,
             }
             values = {name: column[0] for name, column in values.items()} | {"water": part.places.water}
             spread = partial(self._spread, part.weights["nearby"], hour.available["nearby"])

@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--score",
         metavar="IDS",
-        help="stations to fit to, with commas (default: those that report temperature)",
+        help="stations to fit to, with commas (default: all)",
     )
     parser.add_argument(
         "--credit", default="", metavar="TEXT", help="whose observations these are, for the files"
@@ -38,6 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    import numpy as np
+
     from regiomet.formats import calibration_files as files
     from regiomet.skill.calibration import calibrate
 
@@ -51,7 +53,11 @@ def run(args: argparse.Namespace) -> None:
     )
     folder.mkdir(parents=True, exist_ok=True)
     archive = read_archive(args, settings)
-    scored = archive.rows(args.score.split(","), "--score") if args.score else archive.land_stations()
+    scored = (
+        archive.rows(args.score.split(","), "--score")
+        if args.score
+        else np.arange(len(archive.hours.stations))
+    )
     fitted = calibrate(archive, settings, builtin, scored, progress_bar)
 
     times = archive.hours.times[archive.in_period]

@@ -53,6 +53,8 @@ def read_archive(args: argparse.Namespace, settings: AnalysisSettings) -> Archiv
     table, tally = read_stations(settings.stations, settings.region), Tally()
     try:
         with progress_bar("reading") as progress:
-            return Archive.read(args.files, table, args.start, args.end, args.received, tally, progress)
+            return Archive.read(
+                args.files, table, args.start, args.end, args.received, tally, progress, settings.region
+            )
     finally:
         report_tally(tally)

@@ -14,10 +14,10 @@ from regiomet.formats.sites.encoding import open_text
 from regiomet.formats.sites.geojson import add_geojson
 from regiomet.formats.sites.headings import ID_COLUMNS, find_columns, warn_of_unused
 from regiomet.formats.sites.limits import MAX_TABLE_BYTES
-from regiomet.formats.sites.region import Region
 from regiomet.formats.sites.station_lists import add_station_list
 from regiomet.formats.spreadsheet import text_cell
 from regiomet.model.errors import SettingsError
+from regiomet.model.region import Region
 from regiomet.model.site import NUMBER_COLUMNS, SECTORS, TEXT_COLUMNS, Sites
 
 FilePath = str | os.PathLike[str]

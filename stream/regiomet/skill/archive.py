@@ -35,20 +35,26 @@ class Archive:
         received: float | None = None,
         tally: Tally | None = None,
         progress: Callable[[float], None] | None = None,
+        region: str | None = None,
     ) -> "Archive":
         """Nothing after `end` is read, so a calibration cannot see the period that will judge it."""
         first = None if start is None else start - MEMORY_H * HOUR
-        return cls.of(read_in_time_order(paths, first, end, received, progress), table, start, tally)
+        return cls.of(read_in_time_order(paths, first, end, received, progress), table, start, tally, region)
 
     @classmethod
     def of(
-        cls, blocks: Iterable[Decoded], table: Sites, start: int | None = None, tally: Tally | None = None
+        cls,
+        blocks: Iterable[Decoded],
+        table: Sites,
+        start: int | None = None,
+        tally: Tally | None = None,
+        region: str | None = None,
     ) -> "Archive":
         tally = tally or Tally()
         numbers: dict[str, int] = {}
         parts, unlisted = [], []
         for block in blocks:
-            reports = tally.usable_reports(block, table)
+            reports = tally.usable_reports(block, table, region)
             reports = reports.take(winners(reports))
             station = np.array([numbers.setdefault(name, len(numbers)) for name in reports.station], np.intp)
             parts.append((reports.time, station, gridded(reports).astype(np.float32)))

@@ -21,7 +21,7 @@ from regiomet.skill.truth import observed
 from regiomet.skill.verification import prepared
 
 FEWEST_STATIONS, FEWEST_HOURS = 5, 24
-MOST_CASES = 2_500_000  # station-hours; beyond this a random share of the hours is used
+MOST_CASES = 3_000_000  # station-hours; beyond this a random share of the hours is used
 
 Task = Callable[[str], AbstractContextManager[Callable[[float], None]]]  # a named step's progress
 

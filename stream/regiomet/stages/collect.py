@@ -53,7 +53,7 @@ class CollectStage:
         for key, value in state.items():
             if key.startswith(_HOUR_KEY):
                 reports, soundings, _ = unpack_reports(value)
-                reports, placed = identified(reports, self._setup.stations)  # the table may have changed
+                reports, placed = self._identified(reports)  # the table may have changed
                 self._history.hours[int(key.removeprefix(_HOUR_KEY))] = Hour(soundings=soundings)
                 self._history.add(reports.take(placed))
 
@@ -87,7 +87,7 @@ class CollectStage:
                 continue
             for sounding in soundings:
                 self._take_sounding(sounding, arrived, clock.now)
-            reports, placed = identified(reports.take(has_data(reports)), self._setup.stations)
+            reports, placed = self._identified(reports.take(has_data(reports)))
             unknown.update(reports.station[~placed])
             self._outcomes["unknown_station"] += int((~placed).sum())
             for time in np.unique(reports.time[placed]).tolist():
@@ -106,6 +106,9 @@ class CollectStage:
                 self._outcomes["late" if self._closing.is_closed(time) else "accepted"] += count
                 self._closing.note_change(time, clock.now)
                 self._changed.add(time)
+
+    def _identified(self, reports: Observations) -> tuple[Observations, np.ndarray]:
+        return identified(reports, self._setup.stations, self._setup.settings.region)
 
     def _crowded(self, time: int, reports: Observations) -> tuple[str, str] | None:
         full = time in self._history.hours and len(self._history.hours[time].reports) >= MOST_STATIONS

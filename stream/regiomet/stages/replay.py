@@ -34,11 +34,11 @@ class Tally:
     failed: Counter[str] = field(default_factory=Counter)  # by quality check
     failures: list[tuple[int, Failure]] = field(default_factory=list)
 
-    def usable_reports(self, block: Decoded, table: Sites) -> Observations:
+    def usable_reports(self, block: Decoded, table: Sites, region: str | None) -> Observations:
         self.skipped.update(block.skipped)
         self.rejected += len(block.rejections)
         self.rejections += block.rejections[: EXAMPLES - len(self.rejections)]
-        reports, placed = identified(block.observations.take(has_data(block.observations)), table)
+        reports, placed = identified(block.observations.take(has_data(block.observations)), table, region)
         self.unknown_stations.update(reports.station[~placed])
         return reports.take(placed)
 
@@ -62,7 +62,7 @@ def replay(
     regionaliser = Regionaliser(setup.settings, setup.calibration, setup.targets)
     tracker = AlertTracker(setup.targets, setup.alerts)
     for block in blocks:
-        reports = tally.usable_reports(block, setup.stations)
+        reports = tally.usable_reports(block, setup.stations, setup.settings.region)
         history.add(reports)
         for sounding in block.soundings:
             history.add_sounding(sounding)

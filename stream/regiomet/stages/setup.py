@@ -71,7 +71,6 @@ def load_setup(settings: AnalysisSettings, alerts: AlertSettings = _DEFAULT_ALER
 
 def warm_up(setup: Setup) -> None:
     """Compile the kernels, or load them from the cache, by running made-up hours around the first target."""
-    warm_up_decoders()
     latitude, longitude = np.clip(setup.targets["latitude"][0], -89, 89), setup.targets["longitude"][0]
     offsets = np.linspace(-0.3, 0.3, 9)
     stations = Sites.from_columns(
@@ -96,3 +95,4 @@ def warm_up(setup: Setup) -> None:
             estimates = regionaliser.estimate(snapshot)
             tracker.update(estimates, time)
             encoder.encode(estimates, slice(len(targets)))
+    warm_up_decoders()  # last, since the demo compiles these in a second process meanwhile
