@@ -1,15 +1,16 @@
 """Input at ten times the usual size, and past the limits: CPU time and peak memory.
 
-Below the limits, ten times the input should take about ten times as long, and from a file no more memory.
+Below the limits, ten times the input should take about ten times as long, with a file's memory flat.
 Past them, the refusal should cost less than decoding a record of the largest size. The data is simulated.
 """
 
 import gzip
 import io
 import json
+import multiprocessing
+import resource
 import tempfile
 import time
-import tracemalloc
 import zipfile
 from datetime import date, timedelta
 from pathlib import Path
@@ -47,15 +48,22 @@ def text(form, size):
 
 
 def cost(work, *args):
-    """CPU seconds, and in a second run the peak of allocated memory in MiB."""
-    start = time.process_time()
-    work(*args)
-    seconds = time.process_time() - start
-    tracemalloc.start()
-    work(*args)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return seconds, peak / MIB
+    """CPU seconds and the growth of peak memory in MiB, in a forked process so that each starts afresh."""
+    context = multiprocessing.get_context("fork")
+    results = context.SimpleQueue()
+
+    def measure():
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        start = time.process_time()
+        work(*args)
+        grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
+        results.put((time.process_time() - start, grown / 1024))
+
+    child = context.Process(target=measure)
+    child.start()
+    child.join()
+    assert child.exitcode == 0
+    return results.get()
 
 
 def as_record(data):
@@ -77,10 +85,10 @@ def refused_file(path):
 
 
 def below_the_limits(path):
-    print(f"{'ten times the size':34}{'time':>8}{'memory':>8}{'peak MiB':>10}")
+    print(f"{'ten times the size':34}{'time':>8}{'MiB, usual':>12}{'MiB, large':>12}")
 
     def show(label, usual, large):
-        print(f"{label:34}{large[0] / usual[0]:7.1f}x{large[1] / usual[1]:7.1f}x{large[1]:10.0f}")
+        print(f"{label:34}{large[0] / usual[0]:7.1f}x{usual[1]:12.0f}{large[1]:12.0f}")
 
     def file_cost(data, *read):
         path.write_bytes(data)
