@@ -5,11 +5,14 @@ import contextlib
 import threading
 import time
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator
+from queue import SimpleQueue
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
 
 AHEAD = 4  # items made but not yet taken: all that piles up behind a slow broker
+
+_spare_threads: list[SimpleQueue[Callable[[], None]]] = []
 
 
 class StageFailed(Exception):
@@ -19,13 +22,29 @@ class StageFailed(Exception):
 class StageWedged(Exception):
     """The stage's own code does not return. A thread cannot be stopped, only waited for."""
 
-    def __init__(self, seconds: float, thread: threading.Thread) -> None:
+    def __init__(self, seconds: float, done: threading.Event) -> None:
         super().__init__(f"wedged: one step has run for over {seconds:g} s")
-        self._thread = thread
+        self._done = done
 
     async def ended(self) -> None:
-        while self._thread.is_alive():  # noqa: ASYNC110 (a thread has no event to await)
+        while not self._done.is_set():  # noqa: ASYNC110 (that event cannot be awaited)
             await asyncio.sleep(0.2)
+
+
+def _in_spare_thread(work: Callable[[], None]) -> None:
+    """The standard pool will not do: it has a limit, and an exit would wait for its wedged threads."""
+
+    def serve(orders: SimpleQueue[Callable[[], None]]) -> None:
+        while True:
+            orders.get()()
+            _spare_threads.append(orders)
+
+    try:
+        orders = _spare_threads.pop()
+    except IndexError:
+        orders = SimpleQueue()
+        threading.Thread(target=serve, args=[orders], name="stage", daemon=True).start()
+    orders.put(work)
 
 
 class _Handover(Generic[T]):
@@ -35,8 +54,8 @@ class _Handover(Generic[T]):
         self._queue: asyncio.Queue[tuple[T] | BaseException | None] = asyncio.Queue()
         self._room = threading.Semaphore(AHEAD)
         self._abandoned = False
-        self._thread = threading.Thread(target=self._produce, name="stage", daemon=True)
-        self._thread.start()
+        self._done = threading.Event()
+        _in_spare_thread(self._produce)
 
     async def items(self, timeout_s: float) -> AsyncIterator[T]:
         waited = 0.0  # on the stage alone: time spent on Kafka does not count against it
@@ -46,7 +65,7 @@ class _Handover(Generic[T]):
                 async with asyncio.timeout(timeout_s - waited):
                     item = await self._queue.get()
             except TimeoutError:
-                raise StageWedged(timeout_s, self._thread) from None
+                raise StageWedged(timeout_s, self._done) from None
             waited += time.monotonic() - began
             if item is None:
                 return
@@ -69,6 +88,8 @@ class _Handover(Generic[T]):
             self._put(None)
         except BaseException as error:
             self._put(error)
+        finally:
+            self._done.set()
 
     def _put(self, item: tuple[T] | BaseException | None) -> None:
         with contextlib.suppress(RuntimeError):  # the loop has closed
