@@ -1,7 +1,7 @@
 """Input at ten times the usual size, and past the limits: CPU time and peak memory.
 
 Below the limits, ten times the input should take about ten times as long, with a file's memory flat.
-Past them, the refusal should cost less than decoding a record of the largest size. The data is simulated.
+Past them, each refusal is timed beside the decoding of a record of the largest size. The data is simulated.
 """
 
 import gzip
