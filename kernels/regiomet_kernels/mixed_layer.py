@@ -54,13 +54,6 @@ def convective_velocity(sensible_heat: Real, height: Real, pressure: Real) -> Re
     return 0.0 if cube == 0.0 else exp(log(cube) * (1 / 3))
 
 
-@formula
-def mixing_height(friction_velocity: Real, grown_height: Real) -> Real:
-    """The greater of the mechanical and the grown height, as in AERMOD. At night the grown one is NaN."""
-    mechanical = mechanical_height(friction_velocity)
-    return grown_height if grown_height > mechanical else mechanical
-
-
 def gradient_deficit(gradient: float = DEFAULT_GRADIENT) -> np.ndarray:
     """D(h) = γ h²/2 at every level, for a constant gradient of θ."""
     return gradient * (LEVEL_SPACING * np.arange(LEVELS)) ** 2 / 2
@@ -123,7 +116,7 @@ def grow_through_days(
     which row of `deficits` holds. `sun` and `profile` begin LEAD_HOURS before the others.
 
     A report's flux stands for the hour that it ends. The slab starts anew at solar midnight and with each
-    new profile. Until the heating begins it has the mechanical height and loses heat; then it never sinks.
+    new profile. It grows from the ground once the heating begins; until then the height is mechanical.
     """
     hours, stations = sensible_heat.shape
     heights, guessed = np.empty((hours, stations), np.float32), np.empty((hours, stations), np.float32)
@@ -158,10 +151,8 @@ def grow_through_days(
                 if hour_flux > 0:
                     deficit = deficits[profile[hour, site]]
                     height, growing = grow(deficit, height, heat, hour_flux, u_star, theta, duration), True
-                elif not growing:
-                    height = mechanical_height(u_star)
                 heat += hour_flux * duration
             unsure = unsure or unseen > LONGEST_GAP
-            heights[row, site], guessed[row, site] = height, unsure
+            heights[row, site], guessed[row, site] = height if growing else mechanical_height(u_star), unsure
             last_report, last_flux, last_sun = report, flux, report_sun
     return heights, guessed

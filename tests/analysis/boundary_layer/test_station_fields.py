@@ -32,6 +32,14 @@ def test_a_sounding_shapes_the_growth():
     assert grown(hours, [stable])[15] < 0.7 * fields["grown_height_m"][15, 0]
 
 
+def test_a_windy_night_does_not_carry_the_layer_through_a_lid():
+    hours = clear_days(HOME)
+    hours = hours.with_columns(friction_velocity_ms=np.full((24, 1), 0.6, np.float32))
+    height = grown(hours, [ascent(temperature_c=np.array([5, 4, 16, 14, 13, 4, -12.0]))])
+    assert height[2] > 1000
+    assert height[9] < 700
+
+
 def test_an_ascent_after_sunrise_brings_its_own_mixed_layer():
     mixed_to_770_m = ascent(JUNE + 9 * HOUR, temperature_c=np.array([18, 15.9, 10.3, 12, 11, 2, -15.0]))
     height = grown(clear_days(HOME), [ascent(), mixed_to_770_m])
@@ -57,7 +65,7 @@ def test_a_first_report_at_noon_guesses_the_morning_and_says_so():
 def test_the_day_is_the_local_one(latitude, longitude):
     midsummer = JUNE if latitude > 0 else parse_time("2021-12-16")
     height = grown(clear_days(sites((latitude, longitude)), midsummer - longitude // 15 * HOUR))
-    assert height == pytest.approx(grown(clear_days(HOME)), rel=0.06)  # the equation of time differs
+    assert height == pytest.approx(grown(clear_days(HOME)), abs=25)  # the equation of time differs
 
 
 def test_nothing_grows_in_the_polar_night_or_at_sea():

@@ -20,6 +20,7 @@ from regiomet.model.times import HOUR
 from regiomet.model.variables import Flag
 from regiomet_kernels import mixed_layer
 from regiomet_kernels.dry_air import ZERO_CELSIUS
+from regiomet_kernels.elementary import known_or
 from regiomet_kernels.pasquill import pasquill_class
 from regiomet_kernels.solar_day import solar_hours
 from regiomet_kernels.sun import sun_vector, unit_vectors
@@ -67,7 +68,7 @@ def at_targets(
             Flag.DEFAULT_GRADIENT: known & _mostly(snapshot.fields["growth_unsounded"], spread),
             Flag.NO_HISTORY: known & _mostly(snapshot.fields["growth_guessed"], spread),
         }
-    height = mixed_layer.mixing_height(values["friction_velocity_ms"], grown)
+    height = known_or(grown, mixed_layer.mechanical_height(values["friction_velocity_ms"]))
     columns = {
         "mixing_height_m": height,
         "pasquill_class": pasquill_class(values["inverse_obukhov_length_per_m"], values["z0_m"]),
