@@ -91,7 +91,7 @@ export class Panel {
       : [
           site.name && site.id,
           position(site),
-          site.terrain && `${site.terrain} terrain`,
+          site.terrain && words(site.terrain),
           !isMissing(site.elevation_m) && `elevation ${number(site.elevation_m, 0)} m`,
         ];
     byId("place-name").textContent = name;
