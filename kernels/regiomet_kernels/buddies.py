@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regiomet_kernels.jit import inline, kernel
+from regiomet_kernels.jit import inner, kernel
 
 NEIGHBOURS = 8
 FEWEST_NEIGHBOURS = 3
@@ -70,7 +70,7 @@ def compare(
     return count
 
 
-@inline
+@inner
 def _nearest(
     place: np.ndarray,
     present: np.ndarray,
@@ -104,7 +104,7 @@ def _nearest(
     return used
 
 
-@inline
+@inner
 def _describe(
     values: np.ndarray,
     place: np.ndarray,
@@ -139,7 +139,7 @@ def _describe(
         result["lag"][report], result["change"][report], result["jump"][report] = lag, change, jump
 
 
-@inline
+@inner
 def _mean_change(
     values: np.ndarray, row: int, earlier: int, near: np.ndarray, distance2: np.ndarray, used: int
 ) -> float:
@@ -153,6 +153,6 @@ def _mean_change(
     return weighted / total if known >= FEWEST_NEIGHBOURS else np.nan
 
 
-@inline
+@inner
 def _weight(distance2: float) -> float:
     return 1.0 / (distance2 + _CLOSE_KM2)
