@@ -42,7 +42,7 @@ class AlertSettings:
         0.5, "probability of frost in 6 h that raises an alert", within=(0.01, 1)
     )
     ground_frost_threshold: float = setting(
-        0.5, "probability of ground frost in 6 h that raises an alert", within=(0.01, 1)
+        0.4, "probability of ground frost in 6 h that raises an alert", within=(0.01, 1)
     )
     alert_clear_ratio: float = setting(
         0.5, "an alert stands while the probability is this share of its threshold", within=(0.05, 1)

@@ -75,7 +75,8 @@ def alerts(result: dict[str, Any]) -> Markup | None:
         "An event is a spell of the hazard at one station. It is a hit if an alert stood at any time "
         "during it, and warned if one stood at the last report before it. “Already there” is the share "
         "of its later reports under an alert. The baseline drives the same rule with the share of the "
-        "neighbours that have the hazard now.",
+        "neighbours that have the hazard now. Ground frost is reported for the past hours, so its lead "
+        "runs to that report and not to the frost itself.",
         table(("Hazard", "Source", *(title for title, _ in _ALERT_COLUMNS.values())), rows, labels=2),
     )
 
