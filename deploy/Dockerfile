@@ -9,7 +9,7 @@ COPY pyproject.toml README.md constraints.txt ./
 COPY kernels kernels
 COPY stream stream
 RUN python -m venv --without-pip /opt/regiomet \
-    && pip --python /opt/regiomet/bin/python install --no-cache-dir -c constraints.txt ".[${EXTRAS}]"
+    && pip --python /opt/regiomet/bin/python install --no-cache-dir -c constraints.txt ".${EXTRAS:+[$EXTRAS]}"
 COPY deploy/entrypoint.sh /opt/regiomet/bin/entrypoint
 COPY deploy/compile_kernels.py ./
 RUN NUMBA_CACHE_DIR=/opt/regiomet/kernels sh /opt/regiomet/bin/entrypoint python compile_kernels.py \

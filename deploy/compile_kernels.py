@@ -1,7 +1,7 @@
 """Fills numba's cache while the image is built, so that a container starts without compiling."""
 
 from regiomet.feeds.simulated import SimulatedNetwork
-from regiomet.formats.messages import warm_up_decoders
+from regiomet.kafka import record_batch
 from regiomet.model.settings import METHODS, AnalysisSettings, ClosingSettings
 from regiomet.model.variables import FIELD_GROUPS
 from regiomet.stages.contract import Incoming, OutgoingBlock
@@ -10,7 +10,7 @@ from regiomet.stages.setup import load_setup, warm_up
 from regiomet.web.desk import Desk
 from regiomet.web.desk_settings import DeskSettings
 
-warm_up_decoders()
+record_batch.warm_up()
 for method in METHODS:
     warm_up(load_setup(AnalysisSettings(method=method, fields=FIELD_GROUPS)))
 

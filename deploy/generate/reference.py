@@ -4,10 +4,16 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import Field, fields
 
+from regiomet.analysis.alerts.state import STATE_VERSION
 from regiomet.cli.main import COMMANDS
 from regiomet.cli.options import all_settings
+from regiomet.feeds import ledger
+from regiomet.formats import calibration_files
 from regiomet.formats.schemas import SCHEMAS, Schema
+from regiomet.model.snapshot import SNAPSHOT_VERSION
 from regiomet.model.variables import FIELD_GROUPS, FLAG_MEANINGS, flag_names
+from regiomet.stages.collect import CLOSING_VERSION
+from regiomet.stages.reports_record import REPORTS_VERSION
 
 _PLACE = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
@@ -48,8 +54,9 @@ def _unit(field: Schema) -> str:
 def _field_values(field: Schema) -> str:
     if "const" in field or "enum" in field:
         return _words(field.get("enum") or [field["const"]])
-    if "maximum" in field:
-        return f"{_number(field['minimum'])} to {_number(field['maximum'])}"
+    for prefix in ("", "x-"):
+        if f"{prefix}maximum" in field:
+            return " to ".join(_number(field[prefix + end]) for end in ("minimum", "maximum"))
     if field.get("format") == "date-time":
         return "time"
     kind = field["type"] if isinstance(field["type"], str) else field["type"][0]
@@ -60,6 +67,18 @@ def _field_groups() -> str:
     return "\n\n".join(
         f"### `{group}`\n\n{_fields('value', group)}" for group in FIELD_GROUPS if group != "core"
     )
+
+
+def _versions() -> str:
+    formats = [
+        ("reports", "`regiomet.observations`, `regiomet.collect.state`", REPORTS_VERSION),
+        ("open and closed hours", "`regiomet.collect.state`", CLOSING_VERSION),
+        ("an hour's snapshot", "`regiomet.hours`", SNAPSHOT_VERSION),
+        ("alert episodes", "`regiomet.regionalise.state`", STATE_VERSION),
+        ("calibration", "the folder that `regiomet calibrate` writes", calibration_files.VERSION),
+        ("what a feed has sent", "an SQLite file in `state_dir`", ledger.VERSION),
+    ]
+    return _table(("format", "where", "version"), ([str(cell) for cell in row] for row in formats))
 
 
 def _settings() -> str:
@@ -105,6 +124,7 @@ _TABLES: dict[str, Callable[[], str]] = {
     ),
     "alert": lambda: _fields("alert"),
     "rejected": lambda: _fields("rejected"),
+    "versions": _versions,
     "commands": lambda: _table(
         ("command", "purpose"), ((f"`regiomet {name}`", summary) for name, summary in COMMANDS.items())
     ),

@@ -1,10 +1,12 @@
 import json
 
+import numpy as np
 import pytest
 from jsonschema import Draft7Validator
 
 from regiomet.formats.files import read_files, read_in_time_order
 from regiomet.formats.schemas import SCHEMAS
+from regiomet.model.observation import Observations
 from regiomet.model.settings import METHODS, AnalysisSettings
 from regiomet.model.times import HOUR, parse_time
 from regiomet.model.variables import FIELD_GROUPS, FLAG_MEANINGS, Flag
@@ -40,12 +42,14 @@ def test_every_flag_is_explained():
     assert set(FLAG_MEANINGS) == set(Flag)
 
 
-@pytest.mark.parametrize("source", ["fm12/gts_japan_china", "fm12/gts_romania", "bufr/bufrconv"])
+@pytest.mark.parametrize("source", ["fm12/global", "fm12/gts_romania", "bufr/bufrconv"])
 def test_real_observations_follow_the_schema(data, source):
     validator = strict_validator("observation")
-    records = [record for block in read_files([data / source]) for record in block.observations.records()]
-    assert len(records) > 20
-    for record in records[:: len(records) // 500 + 1]:
+    reports = Observations.concatenate(block.observations for block in read_files([data / source]))
+    assert len(reports) > 20
+    known = np.nan_to_num(reports.values)
+    extremes_and_a_sample = np.r_[known.argmin(0), known.argmax(0), : len(reports) : len(reports) // 200 + 1]
+    for record in reports.take(extremes_and_a_sample).records():
         validator.validate(record)
 
 

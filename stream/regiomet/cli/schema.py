@@ -3,11 +3,10 @@
 import argparse
 import json
 import sys
+from dataclasses import fields
 from pathlib import Path
 
 from regiomet.cli.options import add_settings, load_settings
-from regiomet.formats.asyncapi import PUBLIC_STREAMS, asyncapi_document
-from regiomet.formats.schemas import SCHEMAS
 from regiomet.kafka.settings import KafkaSettings
 
 
@@ -16,15 +15,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "document",
         nargs="?",
         default="asyncapi",
-        choices=("asyncapi", *SCHEMAS),
+        choices=("asyncapi", "observation", "value", "alert", "rejected"),
         help="one record's JSON Schema, or the AsyncAPI document that holds them all (default)",
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="write here instead of to stdout")
-    topics = tuple(f"{stream}_topic" for stream in PUBLIC_STREAMS)
+    topics = [entry.name for entry in fields(KafkaSettings) if entry.name.endswith("_topic")]
     add_settings(parser, KafkaSettings, only=("bootstrap", "topic_prefix", *topics))
 
 
 def run(args: argparse.Namespace) -> None:
+    from regiomet.formats.schemas import SCHEMAS
+
     if args.document == "asyncapi":
         text = asyncapi_text(load_settings(KafkaSettings, args))
     else:
@@ -36,6 +37,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def asyncapi_text(kafka: KafkaSettings) -> str:
+    from regiomet.formats.asyncapi import PUBLIC_STREAMS, asyncapi_document
+
     topics = {stream: kafka.topic(stream) for stream in PUBLIC_STREAMS}
     return _json(asyncapi_document(kafka.bootstrap.split(","), kafka.security_protocol, topics))
 

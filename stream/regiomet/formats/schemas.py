@@ -25,7 +25,8 @@ def observation_schema() -> Schema:
         {
             "station": _text("Five-digit WMO number or WIGOS id", minLength=1),
             "time": _time("The nominal hour"),
-            **_variables([*MEASURED.values(), *REPORT_DETAILS.values()]),
+            **{name: _as_reported(field) for name, field in _variables(MEASURED.values()).items()},
+            **_variables(REPORT_DETAILS.values()),
             "alias": _text("A second id that the report gave for its station"),
         },
         optional=[*MEASURED, *REPORT_DETAILS, "alias"],
@@ -149,6 +150,11 @@ def _variable(variable: Variable) -> Schema:
     if variable.group != "core":
         schema["x-field-group"] = variable.group
     return schema
+
+
+def _as_reported(schema: Schema) -> Schema:
+    """Stations do report the impossible. Judging that is quality control's job, so the range only informs."""
+    return {f"x-{key}" if key in ("minimum", "maximum") else key: value for key, value in schema.items()}
 
 
 def _nullable(schema: Schema) -> Schema:

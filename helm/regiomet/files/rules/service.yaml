@@ -52,7 +52,7 @@ groups:
         annotations:
           summary: "{{ $labels.stage }} is {{ $value | humanizeDuration }} behind the input"
 
-      # During a rebalance two replicas may report one partition.
+      # Every replica reports every partition.
       - alert: RegiometConsumerLag
         expr: |-
           sum by (namespace, job, stage) (
