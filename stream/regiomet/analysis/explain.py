@@ -24,7 +24,7 @@ def explain(
     regionaliser = Regionaliser(settings, calibration, target)
     value = next(regionaliser.estimate(snapshot).records())
     (part,) = regionaliser.parts
-    _, lowered, columns, _ = regionaliser.lower_part(part, regionaliser.prepare(snapshot))
+    lowered, columns, _ = regionaliser.lower_part(part, regionaliser.prepare(snapshot))
 
     def at(height: float) -> list[float | None]:
         among_obstacles = height < part.places.displacement[0] + 2 * lowered.surface.z0.item()

@@ -139,13 +139,13 @@ class Regionaliser:
             }
         return _Hour(snapshot, stations, available, changes, tables)
 
-    def lower_part(self, part: Part, hour: _Hour) -> tuple[Aloft, Lowered, Columns, np.ndarray]:
+    def lower_part(self, part: Part, hour: _Hour) -> tuple[Lowered, Columns, np.ndarray]:
         aloft = part.interpolate(self.settings, self._sets, hour)
         time = np.array([[hour.snapshot.time]])
-        return aloft, *estimate_columns(self.settings, self.calibration, part.places, time, aloft)
+        return estimate_columns(self.settings, self.calibration, part.places, time, aloft)
 
     def _estimate_part(self, hour: _Hour, results: Columns, all_flags: np.ndarray, part: Part) -> None:
-        aloft, lowered, columns, flags = self.lower_part(part, hour)
+        lowered, columns, flags = self.lower_part(part, hour)
         if set(self.settings.fields) & set(boundary_layer.GROUPS):
             values = columns | {
                 "z0_m": lowered.surface.z0,

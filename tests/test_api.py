@@ -1,0 +1,53 @@
+from pathlib import Path
+
+import orjson
+import pandas as pd
+import pytest
+
+import regiomet
+from regiomet.cli.main import main
+
+TARGETS = [{"id": "orchard", "latitude": 51.92, "longitude": 5.32, "terrain": "rough"}]
+OBSERVATIONS = [
+    {
+        "station": "06260",
+        "time": "2024-02-13T21:00:00Z",
+        "temperature_c": 1.4,
+        "dewpoint_c": 0.9,
+        "wind_speed_ms": 2,
+    },
+    {"station": "06356", "time": "2024-02-13T21:00:00Z", "temperature_c": 0.6, "dewpoint_c": 0.3},
+]
+
+
+def test_records_and_data_frames_give_the_same_table():
+    table = pd.DataFrame(regiomet.regionalise(OBSERVATIONS, TARGETS, method="direct"))
+    assert 0.6 < table["temperature_c"].item() < 1.0
+    assert table["time"].item() == pd.Timestamp("2024-02-13T21:00")
+    frame = pd.DataFrame(OBSERVATIONS).assign(time=lambda given: pd.to_datetime(given["time"]))
+    assert pd.DataFrame(regiomet.regionalise(frame, pd.DataFrame(TARGETS), method="direct")).equals(table)
+
+
+def test_files_give_the_values_of_replay(data, tmp_path, capsys):
+    files, targets = sorted(map(str, (data / "knmi").glob("uurgeg_26*"))), tmp_path / "targets.csv"
+    pd.DataFrame(TARGETS).to_csv(targets, index=False)
+    table = regiomet.regionalise(files, targets, start="2020-01-21", end="2020-01-21")
+    main(["replay", *files, "--targets", str(targets), "--start", "2020-01-21", "--end", "2020-01-21"])
+    records = [orjson.loads(line) for line in capsys.readouterr().out.splitlines()]
+    for name in ("temperature_c", "fog_prob_3h", "pasquill_class"):
+        assert table[name].tolist() == [record[name] for record in records]
+
+
+def test_mistakes_are_named():
+    with pytest.raises(regiomet.SettingsError, match="method: 'best' is not one of"):
+        regiomet.regionalise(OBSERVATIONS, TARGETS, method="best")
+    with pytest.raises(regiomet.SettingsError, match=r"targets.*latitude"):
+        regiomet.regionalise(OBSERVATIONS, [TARGETS[0] | {"latitude": 95}])
+    with pytest.warns(UserWarning, match="99999"), pytest.raises(regiomet.InputError):
+        regiomet.regionalise([OBSERVATIONS[0] | {"station": "99999"}], TARGETS)
+
+
+def test_the_documented_example_runs(capsys):
+    page = (Path(__file__).parents[1] / "docs" / "python.md").read_text()
+    exec(page.split("```python")[1].split("```")[0], {})
+    assert "few_stations" in capsys.readouterr().out
