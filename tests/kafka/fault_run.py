@@ -13,7 +13,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,12 +24,13 @@ from regiomet.model.settings import ClosingSettings
 from regiomet.stages.contract import Stream
 from tests.conftest import DATA
 from tests.kafka.fixtures import unique_settings
-from tests.kafka.outside import Sender, until
+from tests.kafka.outside import PATIENCE_S, UNCOMMITTED, Sender, consumer_at_end, read_all, until
 from tests.kafka.replica import Replica
 from tests.kafka.weather import final_values, knmi_hours, published, repeats, send_hours, write_targets
 
 WEEK = ("2019-01-19", "2019-01-25")  # with frost, fog and thaw
 ROUND = ("kill", "freeze", "join_and_leave", "kill_broker", "kill", "kill", "freeze", "kill")
+MOMENTS = (Stream.OBSERVATIONS, Stream.HOURS, Stream.VALUES, Stream.VALUES)
 REVISION_INTERVAL_S = 1
 
 
@@ -39,7 +40,7 @@ class Plan:
     faults: int = 32
     targets: int = 1000
     period: tuple[str, str] = WEEK
-    session_timeout_s: float = 10
+    session_timeout_s: float = 6  # the least that brokers allow by default
     module: str = "regiomet"
 
 
@@ -54,18 +55,24 @@ class Run:
         self._replicas = [self._start(), self._start()]
 
     def play(self, hours, faults):
-        """Each fault strikes while the replicas are at work on a fresh slice of the hours."""
+        """Each fault strikes just after a stage begins to write, so mostly within a transaction."""
         self._settle()
         sender, slices = Sender(self.kafka), len(faults) + 1
         for number, fault in enumerate([None, *faults]):
             victim = self._random.randrange(2)
             prepared = self._start().ready() if fault == "join_and_leave" else None
-            send_hours(sender, hours[number * len(hours) // slices : (number + 1) * len(hours) // slices])
-            if fault:
-                time.sleep(self._random.uniform(0.02, 0.4))
-                print(f"fault {number}: {fault}", file=sys.stderr)
+            some = hours[number * len(hours) // slices : (number + 1) * len(hours) // slices]
+            if not fault:
+                send_hours(sender, some)
+                continue
+            stream = self._random.choice(MOMENTS)
+            with closing(consumer_at_end(self.kafka, stream)) as watcher:
+                send_hours(sender, some)
+                assert watcher.poll(PATIENCE_S), f"nothing more was written to {stream}"
+                time.sleep(self._random.uniform(0, 0.01))
+                print(f"fault {number}: {fault}, while {stream} are written", file=sys.stderr)
                 getattr(self, f"_{fault}")(victim, prepared)
-                self._settle()
+            self._settle()
         self._replicas[0].drain(time.time() + ClosingSettings.settle_s + 2 * REVISION_INTERVAL_S)
         assert [replica.stop() for replica in self._replicas] == [0, 0]
         return [published(self.kafka, stream) for stream in (Stream.VALUES, Stream.ALERTS, Stream.REJECTED)]
@@ -132,11 +139,13 @@ def fault_run(plan, data, folder):
         expected = Run(replace(plan, module="regiomet"), broker, targets, stack).play(hours, [])
         disturbed = Run(plan, broker, targets, stack)
         actual = disturbed.play(hours, faults)
+        written = len(read_all(disturbed.kafka, Stream.VALUES, **UNCOMMITTED))
     assert len(final_values(expected[0])) == len(hours) * plan.targets
     assert expected[1], "a run without alerts would prove nothing about them"
     print(f"{len(hours)} hours, {plan.targets} targets, faults: {dict(Counter(faults))}")
     for name, (values, alerts, _) in {"undisturbed": expected, "disturbed": actual}.items():
         print(f"{name}: {len(values)} values, {len(alerts)} alerts")
+    print(f"values written in transactions that were aborted: {written - len(actual[0])}")
     if times := disturbed.failovers_s:
         spread = f"median {statistics.median(times):.1f} s, longest {max(times):.1f} s"
         print(f"failover after SIGKILL, with a session time-out of {plan.session_timeout_s:g} s: {spread}")

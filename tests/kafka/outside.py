@@ -6,6 +6,7 @@ from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, Producer, To
 
 PATIENCE_S = 180
 QUIET = {"log_level": 0}
+UNCOMMITTED = {"isolation.level": "read_uncommitted"}
 
 
 def until(condition, what="the condition", patience_s=PATIENCE_S, interval_s=0.1):
@@ -48,6 +49,17 @@ def open_consumer(settings, topic, **config):
     partitions = until(lambda: consumer.list_topics(topic, PATIENCE_S).topics[topic].partitions, topic)
     consumer.assign([TopicPartition(topic, partition, OFFSET_BEGINNING) for partition in partitions])
     return consumer, set(partitions)
+
+
+def consumer_at_end(settings, stream):
+    """Its first record will be the next one written, committed or not."""
+    topic = settings.topic(stream)
+    consumer, partitions = open_consumer(settings, topic, **UNCOMMITTED)
+    places = [TopicPartition(topic, partition) for partition in partitions]
+    for place in places:
+        place.offset = consumer.get_watermark_offsets(place, PATIENCE_S)[1]
+    consumer.assign(places)
+    return consumer
 
 
 def read_all(settings, stream, **config):
