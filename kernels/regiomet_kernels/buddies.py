@@ -43,25 +43,30 @@ def compare(
     """
     heard = np.empty(len(place), np.int64)
     near = np.empty(NEIGHBOURS, np.int64)
+    only = np.empty(1, np.int64)
     distance2 = np.empty(NEIGHBOURS, np.float64)
+    closest = np.empty(len(place), np.int64)  # by rank among those present; itself if none is in reach
     count = 0
     for row in range(first_row, len(values)):
-        reporting = 0
+        reporting, same_stations = 0, row > first_row
         for station in range(len(place)):
-            if not np.isnan(values[row, station]):
+            silent = np.isnan(values[row, station])
+            same_stations = same_stations and silent == np.isnan(values[row - 1, station])
+            if not silent:
                 heard[reporting] = station
                 reporting += 1
         present = heard[:reporting]
 
         for rank in range(len(present)):
-            station, used, gap = present[rank], 0, 0.0
-            # Most values agree with the very nearest station, which is much quicker to find.
-            for wanted in (1, NEIGHBOURS):
-                used, gap = _nearest(place, present, rank, wanted, near, distance2), np.inf
-                for index in range(used):
-                    gap = min(gap, abs(values[row, station] - values[row, near[index]]))
-                if gap <= agreement:
-                    break
+            station = present[rank]
+            # Most values agree with the very nearest station, which is quick to find and seldom changes.
+            if not same_stations:
+                closest[rank] = only[0] if _nearest(place, present, rank, only, distance2) else station
+            if abs(values[row, station] - values[row, closest[rank]]) <= agreement:
+                continue
+            used, gap = _nearest(place, present, rank, near, distance2), np.inf
+            for index in range(used):
+                gap = min(gap, abs(values[row, station] - values[row, near[index]]))
             if gap > agreement and used >= FEWEST_NEIGHBOURS:
                 result = found[count]
                 result["row"], result["station"] = row, station
@@ -75,12 +80,11 @@ def _nearest(
     place: np.ndarray,
     present: np.ndarray,
     rank: int,
-    wanted: int,
     near: np.ndarray,
     distance2: np.ndarray,
 ) -> int:
-    """Walk both ways along the first coordinate until it alone puts a station too far off."""
-    station, used, farthest = present[rank], 0, REACH_KM**2
+    """Fill `near`, walking both ways along the first coordinate until it alone is too far off."""
+    station, wanted, used, farthest = present[rank], len(near), 0, REACH_KM**2
     a, b, c, d = place[station, 0], place[station, 1], place[station, 2], place[station, 3]
     for step in (-1, 1):
         other = rank + step
