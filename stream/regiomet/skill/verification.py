@@ -10,6 +10,7 @@ from regiomet.analysis.interpolation import INVERSE_DISTANCE_NEIGHBOURS
 from regiomet.analysis.lifting import Columns
 from regiomet.analysis.places import Places, positions_km, with_elevations, with_roughness
 from regiomet.analysis.regionaliser import estimate_columns
+from regiomet.analysis.trends import FOG_M
 from regiomet.analysis.values import SD_FIELDS
 from regiomet.model.alert import HAZARDS, AlertSettings
 from regiomet.model.calibration import HAZARD_OUTPUTS, QUANTITIES, Calibration
@@ -118,12 +119,13 @@ def by_terrain_class(site: Sites) -> Sites:
 
 def _present_state(rest: StationHours, target: Places, wanted: np.ndarray) -> Columns:
     """The baseline forecast: the inverse-distance share of neighbours that have the hazard now."""
-    frost = below(rest["temperature_c"][wanted], 0)
-    ground = rest["ground_tmin_c"][wanted]
+    ground = rest["ground_tmin_c"]
+    for ago in range(1, 6):  # it is reported every six hours, and stands until the next
+        ground = np.where(np.isnan(ground), rest.earlier("ground_tmin_c", ago), ground)
     states = {
-        "fog": below(rest["visibility_m"][wanted], 1000),
-        "frost": frost,
-        "ground_frost": np.where(np.isnan(ground).all(axis=1, keepdims=True), frost, below(ground, 0)),
+        "fog": below(rest["visibility_m"][wanted], FOG_M),
+        "frost": below(rest["temperature_c"][wanted], 0),
+        "ground_frost": below(ground[wanted], 0),
     }
     shares = {}
     for hazard, state in states.items():
