@@ -26,6 +26,7 @@ def test_records_and_data_frames_give_the_same_table():
     assert table["time"].item() == pd.Timestamp("2024-02-13T21:00")
     frame = pd.DataFrame(OBSERVATIONS).assign(time=lambda given: pd.to_datetime(given["time"]))
     assert pd.DataFrame(regiomet.regionalise(frame, pd.DataFrame(TARGETS), method="direct")).equals(table)
+    assert pd.DataFrame(regiomet.regionalise(frame.to_dict("list"), TARGETS, method="direct")).equals(table)
 
 
 def test_files_give_the_values_of_replay(data, tmp_path, capsys):

@@ -7,11 +7,12 @@ import numpy as np
 from regiomet_kernels.elementary import atan2, clip, exp
 from regiomet_kernels.formula import Real, formula
 
+SHORTEST_VECTOR = 1.0  # m/s
+
 
 def wind_vector(speed: np.ndarray, direction_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """East and north parts, pointing upwind. A calm or variable wind is the zero vector."""
-    length = np.where(np.isnan(direction_deg), 0 * speed, speed)
-    angle = np.radians(np.nan_to_num(direction_deg))
+    """East and north parts, pointing upwind. Even a calm has a length, so that its direction counts."""
+    length, angle = np.maximum(speed, SHORTEST_VECTOR), np.radians(direction_deg)
     return length * np.sin(angle), length * np.cos(angle)
 
 

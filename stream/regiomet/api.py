@@ -29,7 +29,7 @@ from regiomet.stages.replay import Tally, replay
 from regiomet.stages.setup import Setup
 
 FilePath = str | os.PathLike[str]
-Rows = Iterable[Mapping[str, Any]]  # or a pandas DataFrame
+Rows = Iterable[Mapping[str, Any]]  # or a dict of columns, or a pandas DataFrame
 _ROWS_TOGETHER = 5000
 
 
@@ -92,6 +92,8 @@ def _settings(given: Mapping[str, Any]) -> AnalysisSettings:
 
 
 def _rows(table: Any) -> list[Any]:
+    if isinstance(table, Mapping):
+        return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
     return table.to_dict("records") if hasattr(table, "to_dict") else list(table)
 
 

@@ -233,3 +233,25 @@ def test_penman_monteith_feels_the_humidity_and_stays_near_priestley_taylor():
     plain = estimate(stations, sites(52, 5), reports(stations, dewpoint_c=12, cloud_okta=6))
     assert dry["latent_heat_wm2"] != pytest.approx(moist["latent_heat_wm2"], rel=0.02)
     assert dry["latent_heat_wm2"] == pytest.approx(plain["latent_heat_wm2"], rel=0.3)
+
+
+def test_a_station_with_a_variable_wind_does_not_turn_the_wind_around():
+    random = np.random.default_rng(0)
+    stations = sites(random.uniform(51, 53, 30), random.uniform(4, 7, 30), "s")
+    direction = np.where(np.arange(30) % 3, random.uniform(230, 270, 30), np.nan)
+    observed = reports(stations, NIGHT, wind_speed_ms=random.uniform(1, 4, 30), wind_dir_deg=direction)
+    found = estimate(stations, sites(random.uniform(51, 53, 2000), random.uniform(4, 7, 2000)), observed)
+    assert np.abs(found["wind_dir_deg"] - 250).max() < 40
+
+
+def test_an_unknown_elevation_is_never_taken_for_sea_level():
+    def temperature(stations, target_m, reporting=slice(None)):
+        return estimate(stations, sites(52, 5, elevation_m=target_m), reports(stations).take(reporting))[
+            "temperature_c"
+        ][0]
+
+    assert temperature(ring(), 1500) == pytest.approx(20, abs=0.1)
+    assert temperature(ring(elevation_m=[np.nan, *[1500] * 5]), 1500) == pytest.approx(20, abs=0.1)
+    assert temperature(ring(elevation_m=[0, *[1500] * 5]), np.nan, slice(1, None)) == pytest.approx(
+        20, abs=0.1
+    )

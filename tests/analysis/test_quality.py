@@ -90,6 +90,13 @@ def test_a_value_that_contradicts_its_own_report(name, value):
     assert failed(hours) == [(NOON, "s12", name, "consistency")]
 
 
+def test_a_station_whose_pressure_keeps_contradicting_its_elevation_is_not_used():
+    hours = network(every_h=6)
+    hours["station_pressure_hpa"][:, MIDDLE] -= 100
+    refused = [(row, station) for row, station, name, _ in failed(hours) if name == "temperature_c"]
+    assert refused == [(row, "s12") for row in range(6, len(hours), 6)]
+
+
 def test_a_station_that_gives_only_relative_humidity_is_checked_too():
     hours = network()
     hours["dewpoint_c"][:, MIDDLE], hours["rh_percent"][:, MIDDLE] = np.nan, 75 + np.arange(LAST + 1) % 3

@@ -106,10 +106,10 @@ def test_reports_too_late_or_from_the_future_are_rejected_whole_and_move_nothing
     assert overdue["origin"] == "raw@1"
 
 
-def test_a_misdated_report_in_an_archive_does_not_make_the_rest_too_old(desk):
+def test_misdated_reports_in_an_archive_do_not_make_the_rest_too_old(desk):
     now = NOON + 900 * DAY
     desk.step(now, hour(0))
-    desk.step(now + 1, hour(5000, [0]))
+    desk.step(now + 1, *(hour(number, [0]) for number in (20, 5000, 5001, 5002)))
     assert desk.step(now + 100) == []
     assert desk.step(now + 101, hour(1)) == [(1, 0)]
 
@@ -152,3 +152,9 @@ def test_a_worldwide_network_fits_the_records():
     desk = Desk(False, world)
     assert desk.step(NOON + 60, reports(world, **noise, mslp_hpa=random.normal(1010, 1, 8000))) == [(0, 0)]
     assert max(len(desk.snapshots[0].to_bytes()), *map(len, desk.state.values())) < 2_000_000
+
+
+def test_a_steady_trickle_does_not_put_off_the_deadline(desk):
+    desk.step(NOON + 60, hour(0, [0]))
+    assert desk.step(NOON + 1201, hour(0, [1]), read_through=NOON + 1199) == []
+    assert desk.step(NOON + 1202, hour(0, [2]), read_through=NOON + 1201) == [(0, 0)]

@@ -14,6 +14,7 @@ import orjson
 from regiomet.analysis import boundary_layer, quality
 from regiomet.analysis.merge import winners
 from regiomet.analysis.network import Network
+from regiomet.analysis.places import with_elevations
 from regiomet.model.observation import Observations
 from regiomet.model.region import Region
 from regiomet.model.settings import AnalysisSettings
@@ -140,9 +141,13 @@ class History:
         if not ids:
             return [None] * len(times)
         ids |= {sounding.station for sounding in soundings} & self.table.row_of.keys()
-        network = self._network_of(stations_of(self.table, ids, [hour.reports for hour in window.values()]))
+        stations = stations_of(self.table, ids, [hour.reports for hour in window.values()])
+        all_listed = ids <= self.table.row_of.keys()
+        network = self._network_of(
+            stations if all_listed else with_elevations(stations, self.settings.max_distance_km)
+        )
         first = times[0] - ANALYSIS_MEMORY_H * HOUR
-        self._check(network.stations, first, times[-1], keep=ids <= self.table.row_of.keys())
+        self._check(network.stations, first, times[-1], keep=all_listed)
         fields = network.fields(self._grid(network.stations, first, times[-1], checked=True), soundings)
         stacked = np.array([column[ANALYSIS_MEMORY_H:] for column in fields.values()], np.float32)
         return [

@@ -39,7 +39,7 @@ def lift(
     temperature, humidity = hours["temperature_c"], hours["humidity"]
     nothing = np.zeros_like(speed)
     rise = shift = (nothing, nothing, nothing)
-    aloft, direction_aloft = speed, hours["wind_dir_deg"]
+    aloft, direction_aloft = speed, hours["driving_dir_deg"]
     if settings.method == "aim":
         aloft = speed_10m * neutral_ratio(z0, top)
         temperature, humidity = levelled(temperature, humidity, -places.elevation)
@@ -51,8 +51,10 @@ def lift(
     if settings.method != "direct":
         direction_aloft = turned(direction_aloft, height, top, fluxes.inverse_length, places.zenith[2])
 
-    aloft = aloft + 0 * reported  # a borrowed wind drives the fluxes, but is not passed on
-    east, north = wind_vector(aloft, hours["wind_dir_deg"])
+    # A borrowed speed drives the fluxes, but is not passed on. A borrowed direction is: kriging has
+    # negative weights, and would turn the wind around beside a station that had none.
+    aloft = aloft + 0 * reported
+    east, north = wind_vector(aloft, hours["driving_dir_deg"])
     east_aloft, north_aloft = wind_vector(aloft, direction_aloft)
     fields = {
         "wind_aloft": aloft,

@@ -28,6 +28,8 @@ from regiomet_kernels.stability import wind_speed_1995
 from regiomet_kernels.sun import isothermal_net_radiation, sun_sine
 from regiomet_kernels.wind import turned, wind_direction
 
+_CALM_MS = 0.05  # has no direction
+
 
 @dataclass
 class Lowered:
@@ -83,7 +85,8 @@ def lower(
         direction = turned(
             direction, top, lowered.wind_height, lowered.fluxes.inverse_length, places.zenith[2]
         )
-    lowered.speed, lowered.direction = lowered.driving_speed + 0 * wind["wind_aloft"], direction
+    lowered.speed = lowered.driving_speed + 0 * wind["wind_aloft"]
+    lowered.direction = np.where(lowered.speed >= _CALM_MS, direction, np.float32(np.nan))
     return lowered
 
 
@@ -91,7 +94,9 @@ def _air(
     settings: AnalysisSettings, places: Places, time: np.ndarray, aloft: Aloft
 ) -> tuple[tuple[np.ndarray, np.ndarray], Air]:
     """The plainly interpolated screen values, and the air that drives the target's energy balance."""
-    nearby, elevation = aloft["nearby"], places.elevation
+    nearby = aloft["nearby"]
+    # A target of unknown height is as high as its stations. If theirs is unknown, so is the difference.
+    elevation = known_or(known_or(places.known_elevation, nearby["elevation"]) + 0 * nearby["elevation"], 0)
     temperature, humidity = aloft["temperature"]["level_temperature"], aloft["humidity"]["level_humidity"]
     if settings.method == "aim":
         held = within_lapse_bounds(temperature, nearby["air_temperature"], elevation - nearby["elevation"])

@@ -118,7 +118,7 @@ class Network:
             "water_c": water,
             "cooling": air.cooling,
             "air_temperature": level_temperature,
-            "elevation": elevation,
+            "elevation": self.places.known_elevation,
         }
         return hours, air, nearby | trend_fields(hours)
 
@@ -143,7 +143,7 @@ class Network:
         )
         driving = {
             "driving_wind_ms": known_or(speed, borrowed),
-            "driving_dir_deg": np.where(lacking, around, direction),
+            "driving_dir_deg": known_or(direction + 0 * speed, around),
             "driving_height_m": np.where(lacking, np.float32(STANDARD_WIND_HEIGHT_M), wind_height),
             "screen_height_m": screen_height,
         }

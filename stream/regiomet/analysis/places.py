@@ -38,7 +38,7 @@ class Places:
 
     position: np.ndarray  # (sites, 3) float64, km from the Earth's centre
     zenith: np.ndarray  # (3, sites), the same as unit vectors
-    elevation: np.ndarray
+    known_elevation: np.ndarray  # NaN where the table has none
     log_z0: np.ndarray  # (sites, 1), or by sector and season
     mean_log_z0: np.ndarray
     water: np.ndarray  # bool: open water, where z0 follows the wind unless the table gives it
@@ -83,7 +83,7 @@ class Places:
         return cls(
             position=np.ascontiguousarray(EARTH_RADIUS_KM * zenith.T),
             zenith=zenith.astype(np.float32),
-            elevation=column("elevation_m"),
+            known_elevation=sites["elevation_m"].astype(np.float32),
             log_z0=log_z0,
             mean_log_z0=log_z0.mean(axis=1, dtype=np.float64).astype(np.float32),
             water=water,
@@ -102,7 +102,11 @@ class Places:
         )
 
     def __len__(self) -> int:
-        return len(self.elevation)
+        return len(self.position)
+
+    @cached_property
+    def elevation(self) -> np.ndarray:
+        return np.nan_to_num(self.known_elevation)
 
     @cached_property
     def descriptors(self) -> dict[str, np.ndarray]:
@@ -110,7 +114,7 @@ class Places:
             "shore": np.exp(-self.coast_km / 3).round(6),  # tiny numbers are slow on some processors
             "coast": np.exp(-self.coast_km / 25),
             "mean_exposure": exposure(self.mean_log_z0),
-            "upland": np.tanh(self.elevation / 50),
+            "upland": upland(self.elevation),
         }
 
     @cached_property
@@ -140,6 +144,11 @@ class Places:
         }
 
 
+def upland(elevation_m: np.ndarray) -> np.ndarray:
+    """From 0 in polders and on river plains to 1 on higher, drier ground."""
+    return np.tanh(elevation_m / 50)
+
+
 def is_winter(time: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     """Summer, when trees and crops are in leaf, is May to September, or November to March in the south."""
     month = time.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
@@ -151,22 +160,19 @@ def positions_km(sites: Sites) -> np.ndarray:
     return np.ascontiguousarray(EARTH_RADIUS_KM * unit_vectors(sites["latitude"], sites["longitude"]).T)
 
 
-def with_elevations(sites: Sites, stations: Sites, reach_km: float) -> Sites:
-    """Where the table gives no elevation, that of the stations around, if any are within reach."""
-    elevation, known = sites["elevation_m"].copy(), np.flatnonzero(~np.isnan(stations["elevation_m"]))
-    rows = np.flatnonzero(np.isnan(elevation))
+def with_elevations(stations: Sites, reach_km: float) -> Sites:
+    """Where a station has no elevation, that of the stations around, if any are within reach."""
+    elevation, position = stations["elevation_m"].copy(), positions_km(stations)
+    rows, known = np.flatnonzero(np.isnan(elevation)), np.flatnonzero(~np.isnan(elevation))
     if not len(rows) or not len(known):
-        return sites
-    points = positions_km(sites)[rows]
-    order = nearby_order(points)
-    neighbours, distances = nearest(points[order], positions_km(stations), known, 4)
+        return stations
+    order = nearby_order(position[rows])
+    neighbours, distances = nearest(position[rows[order]], position, known, 4)
     weights = np.where(distances <= reach_km, 1 / (distances**2 + 1e-6), 0)
     with np.errstate(invalid="ignore"):
-        around = (weights * np.nan_to_num(stations["elevation_m"])[neighbours]).sum(axis=1) / weights.sum(
-            axis=1
-        )
+        around = (weights * np.nan_to_num(elevation)[neighbours]).sum(axis=1) / weights.sum(axis=1)
     elevation[rows[order]] = np.round(around, 1)
-    return sites.with_numbers(elevation_m=elevation)
+    return stations.with_numbers(elevation_m=elevation)
 
 
 def with_roughness(sites: Sites, calibrated: Sites, over_terrain: bool) -> Sites:

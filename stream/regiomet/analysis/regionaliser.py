@@ -13,7 +13,7 @@ from regiomet.analysis.hazards import hazard_columns
 from regiomet.analysis.interpolation import Aloft, FieldSet, FieldTable, field_sets, site_rows
 from regiomet.analysis.lifting import Columns
 from regiomet.analysis.lowering import Lowered, lower
-from regiomet.analysis.places import Places, positions_km, with_elevations
+from regiomet.analysis.places import Places, positions_km
 from regiomet.analysis.values import core_columns, core_flags, flag_bits, height_columns, hour_profile
 from regiomet.analysis.weights import Change, Weights, updated
 from regiomet.model.calibration import Calibration
@@ -59,22 +59,11 @@ class Part:
     def __init__(self, sites: Sites, first: int) -> None:
         self.sites, self.rows = sites, slice(first, first + len(sites))
         self.weights: dict[str, Weights] = {}
-        self._lacks_elevation = bool(np.isnan(sites["elevation_m"]).any())
-        self._place(sites)
-        self._order = nearby_order(self.places.position)
-
-    def _place(self, sites: Sites) -> None:
-        self.places = Places.of(sites)
-        self._site_rows = site_rows(self.places.position, self.places.elevation, self.places.descriptors)
-        self.weights.clear()
+        self.places = places = Places.of(sites)
+        self._site_rows = site_rows(places.position, places.known_elevation, places.descriptors)
+        self._order = nearby_order(places.position)
 
     def interpolate(self, settings: AnalysisSettings, sets: dict[str, FieldSet], hour: _Hour) -> Aloft:
-        if self._lacks_elevation:
-            sites = with_elevations(self.sites, hour.snapshot.stations, settings.max_distance_km)
-            if not np.array_equal(
-                np.nan_to_num(sites["elevation_m"]).astype(np.float32), self.places.elevation
-            ):
-                self._place(sites)
         aloft = {}
         for name, fields in sets.items():
             self.weights[name] = weights = updated(
@@ -121,7 +110,7 @@ class Regionaliser:
         # A replica with other field groups may have made the snapshot. What it lacks is unknown.
         fields = defaultdict(lambda: np.full(len(snapshot.stations), np.nan, np.float32), snapshot.fields)
         snapshot = replace(snapshot, fields=fields)
-        stations = site_rows(positions_km(snapshot.stations), fields["elevation"], fields)
+        stations = site_rows(positions_km(snapshot.stations), np.nan_to_num(fields["elevation"]), fields)
         available = {name: chosen.available(fields) for name, chosen in self._sets.items()}
         tables = {
             name: FieldTable(fields, chosen.names, available[name]) for name, chosen in self._sets.items()

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regiomet.analysis.places import upland
+from regiomet.model.calibration import DESCRIPTORS
 from regiomet_kernels.kriging import inverse_distance_weights, kriging_weights
 from regiomet_kernels.neighbours import nearest, renumber
 
+_ELEVATION, _UPLAND = 3, 4 + DESCRIPTORS.index("upland")  # columns of a site's row
 _MOST_ARRIVALS = 200  # with more new stations than this, searching afresh is quicker
 
 
@@ -31,11 +34,23 @@ class Weighting:
         weights = inverse_distance_weights(km, self.reach_km)
         variance = np.zeros(len(km), np.float32)
         if self.shape is not None:
+            targets = _with_elevations(targets, stations, neighbours, weights)
             scale = np.append(np.ones(4), self.scales)  # type: ignore[arg-type]
             variance = kriging_weights(
                 targets * scale, stations * scale, neighbours, used, self.shape, weights, self.optimal
             )
         return Weights(neighbours, weights, used, km[:, 0].astype(np.float32), km[:, -1].copy(), variance)
+
+
+def _with_elevations(
+    targets: np.ndarray, stations: np.ndarray, neighbours: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """A target of unknown elevation stands as high as its neighbours."""
+    (rows,) = np.isnan(targets[:, _ELEVATION]).nonzero()
+    filled = targets.copy()
+    filled[rows, _ELEVATION] = (weights[rows] * stations[neighbours[rows], _ELEVATION]).sum(axis=1)
+    filled[rows, _UPLAND] = upland(1000 * filled[rows, _ELEVATION])
+    return filled
 
 
 class Weights(NamedTuple):

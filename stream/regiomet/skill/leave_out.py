@@ -75,7 +75,7 @@ def interpolate(
     """
     network = Network(runs[0], rest.stations)
     stations = site_rows(network.places.position, network.places.elevation, network.places.descriptors)
-    site = site_rows(target.position, target.elevation, target.descriptors)
+    site = site_rows(target.position, target.known_elevation, target.descriptors)
     sets = [field_sets(settings, calibration) for settings in runs]
     pieces: list[list[Aloft]] = [[] for _ in runs]
     for start in range(0, len(rest), _HOURS_TOGETHER):

@@ -41,13 +41,21 @@ def roughness_from_gusts(hours: StationHours) -> Sites:
             continue
         winter = is_winter(hours.times[strong], stations["latitude"][station])
         factor = _gust_factors(speed[strong], gust[strong], direction[strong], winter, recency[strong])
-        z0 = stations["wind_height_m"][station] * np.exp(-NUMERATOR / np.maximum(factor - OFFSET, 0.01))
+        z0 = _anemometer_height(hours, station) * np.exp(-NUMERATOR / np.maximum(factor - OFFSET, 0.01))
         rows.append(station)
         tables.append([float(f"{value:.2g}") for value in z0.clip(*Z0_RANGE_M)])
     chosen = stations.take(np.array(rows, np.intp))
     position = {name: chosen[name] for name in ("latitude", "longitude")}
     z0 = np.array(tables).reshape(-1, 2 * SECTORS)
     return Sites.from_columns(chosen.ids, name=chosen.text("name"), **position, z0_m=z0)
+
+
+def _anemometer_height(hours: StationHours, station: int) -> float:
+    """The table's, else the reports', else the standard."""
+    reported = hours["wind_height_m"][:, station]
+    if np.isnan(hours.stations.given("wind_height_m")[station]) and not np.isnan(reported).all():
+        return float(np.nanmedian(reported))
+    return float(hours.stations["wind_height_m"][station])
 
 
 def _gust_factors(

@@ -63,7 +63,7 @@ class Outcome:
 def prepared(archive: Archive, settings: AnalysisSettings, calibration: Calibration) -> StationHours:
     hours = (archive.checked() if settings.quality_control else archive).hours
     stations = with_roughness(hours.stations, calibration.roughness, over_terrain=True)
-    return replace(hours, stations=with_elevations(stations, stations, settings.max_distance_km))
+    return replace(hours, stations=with_elevations(stations, settings.max_distance_km))
 
 
 def leave_each_out(
@@ -113,7 +113,7 @@ def by_terrain_class(site: Sites) -> Sites:
     mean = Places.of(site).mean_log_z0[0]
     on_land = [name for name in TERRAIN_Z0_M if name != "sea"]
     terrain = site.text("terrain")[0] or min(on_land, key=lambda name: abs(np.log(TERRAIN_Z0_M[name]) - mean))
-    position = {name: site[name] for name in ("latitude", "longitude", "elevation_m")}
+    position = {name: site[name] for name in ("latitude", "longitude")}
     return Sites.from_columns(site.ids, **position, terrain=terrain)
 
 

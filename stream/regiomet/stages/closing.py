@@ -11,14 +11,16 @@ from regiomet.stages.contract import Clock
 EARLIEST_S = 35 * 60  # a half-hourly report belongs to the coming hour
 ON_THE_HOUR_MINUTES = 10
 MOST_OPEN_HOURS, MOST_OPEN_REPORTS = 1000, 1_000_000
-_HOURS_THAT_CONFIRM_A_JUMP = 3
+_THIN_HOURS_THAT_ARE_REAL = 24
+_LONGEST_SETTLING = 240  # in units of settle_s, so that an endless trickle cannot hold an hour open
 
 
 @dataclass
 class HourLog:
     first_arrived: float  # on the input topic
     last_arrived: float
-    last_read: float  # by this stage's clock
+    first_read: float  # by this stage's clock
+    last_read: float
     revision: int = -1  # of the last publication
     digest: str = ""  # of that snapshot
 
@@ -70,7 +72,7 @@ class Closing:
         return self.newest is not None and time <= self.newest
 
     def note_arrival(self, time: int, arrived: float, now: float) -> None:
-        log = self.logs.setdefault(time, HourLog(arrived, arrived, now))
+        log = self.logs.setdefault(time, HourLog(arrived, arrived, now, now))
         log.first_arrived, log.last_arrived = min(log.first_arrived, arrived), max(log.last_arrived, arrived)
 
     def note_change(self, time: int, now: float) -> None:
@@ -94,7 +96,9 @@ class Closing:
         for index, time in enumerate(waiting):
             left, before = len(waiting) - index, waiting[index - 1] if index else self.newest
             cause = (
-                None if self._is_stray(time, before, left, clock) else self._cause(time, len(waiting), clock)
+                None
+                if self._are_strays(waiting[index:], before, clock)
+                else self._cause(time, len(waiting), clock)
             )
             if cause is None and (left > MOST_OPEN_HOURS or reports > MOST_OPEN_REPORTS):
                 cause = "overflow"
@@ -105,28 +109,33 @@ class Closing:
         return due
 
     def _cause(self, time: int, open_hours: int, clock: Clock) -> str | None:
-        last_read, deadline = self.logs[time].last_read, time + self.settings.deadline_s
+        first_read, last_read = self.logs[time].first_read, self.logs[time].last_read
+        deadline = time + self.settings.deadline_s
         # In a backlog, more reports for a seemingly complete hour may wait in another partition.
         caught_up = open_hours == 1 or clock.now < deadline or clock.read_through >= last_read
         if caught_up and clock.now >= time and self._is_complete(time):
             return "complete"
-        # An hour that is still being read after its deadline needs a quiet spell to show that it is over.
-        if clock.read_through >= (last_read + self.settings.settle_s if last_read > deadline else deadline):
-            return "deadline"
-        return None
+        if first_read > deadline:  # from an archive or a backlog: only a quiet spell shows that it is over
+            settle = self.settings.settle_s
+            deadline = min(last_read + settle, first_read + _LONGEST_SETTLING * settle)
+        return "deadline" if clock.read_through >= deadline else None
 
-    def _is_stray(self, time: int, before: int | None, open_from_here: int, clock: Clock) -> bool:
+    def _are_strays(self, rest: list[int], before: int | None, clock: Clock) -> bool:
         """A few misdated reports in an archive must not make all that follows them too old."""
         return (
             before is not None
-            and before + DAY < time < clock.now - DAY
-            and open_from_here < _HOURS_THAT_CONFIRM_A_JUMP
-            and 4 * len(self._reporting(time)) < len(self._reporting(before))
+            and before + max(self.settings.late_window_h, 1) * HOUR < rest[0] < clock.now - DAY
+            and len(rest) < _THIN_HOURS_THAT_ARE_REAL
+            and all(4 * len(self._reporting(time)) < len(self._reporting(before)) for time in rest)
         )
 
     def revisions_due(self, clock: Clock) -> list[int]:
         """The hours that late reports may have changed: their own, and later ones through the trends."""
-        if self.pending is None or clock.now < self.pending.since + self.settings.revision_interval_s:
+        if self.pending is None:
+            return []
+        # A backlog can move on by days within the interval, and all those hours would have to be kept.
+        left_behind = self.pending.earliest_hour < self.oldest_revisable() - DAY
+        if clock.now < self.pending.since + self.settings.revision_interval_s and not left_behind:
             return []
         return sorted(
             time for time in self.logs if time >= self.pending.earliest_hour and self.is_closed(time)

@@ -41,13 +41,12 @@ class Setup:
         calibration: Calibration,
         alerts: AlertSettings = _DEFAULT_ALERTS,
     ) -> "Setup":
-        """Complete the tables with calibrated roughness, and with the stations' elevations."""
-
-        def completed(sites: Sites, over_terrain: bool) -> Sites:
-            sites = with_roughness(sites, calibration.roughness, over_terrain)
-            return with_elevations(sites, stations, settings.max_distance_km)
-
-        return cls(settings, alerts, completed(stations, True), completed(targets, False), calibration)
+        """Complete the tables with calibrated roughness, and the stations with elevations."""
+        stations = with_roughness(stations, calibration.roughness, over_terrain=True)
+        targets = with_roughness(targets, calibration.roughness, over_terrain=False)
+        return cls(
+            settings, alerts, with_elevations(stations, settings.max_distance_km), targets, calibration
+        )
 
     @cached_property
     def fingerprints(self) -> dict[str, str]:

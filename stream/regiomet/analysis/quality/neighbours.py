@@ -22,6 +22,7 @@ from regiomet_kernels.sun import unit_vectors
 HEIGHT_STRETCH = 100.0  # a neighbour 1 km higher is as foreign as one 100 km away
 UNKNOWN_RELIEF_KM = 0.2
 DEWPOINT_LAPSE_RATE = 0.005  # K/m
+MISPLACED_HPA = 60.0  # about 500 m, or 3 K
 
 
 def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
@@ -42,6 +43,8 @@ def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
             rows, stations = found["row"], found["station"]
             expected[rows - first, stations] = column[rows, stations] - found["departure"]
             verdict = _reject(verdict, name, expected)
+            if name == "station_pressure_hpa":
+                verdict = _reject_misplaced(verdict, found, first)
     return verdict
 
 
@@ -87,6 +90,22 @@ def _condemned(found: np.ndarray, tolerance: Tolerance, room: np.ndarray) -> np.
     gradual = tolerance.gradual * np.clip(shortfall / (GRADUAL_WITHIN * tolerance.jump), 0, 1)
     allowed = room + tolerance.departure + DEPARTURE_PER_SPREAD * found["spread"]
     return np.abs(found["departure"]) > allowed + np.nan_to_num(gradual, nan=tolerance.no_history)
+
+
+def _reject_misplaced(verdict: Verdict, found: np.ndarray, first: int) -> Verdict:
+    """A pressure that is far off, report after report, shows that the table has the wrong height."""
+    lasting = np.abs(found["jump"][:, 0]) < MISPLACED_HPA / 4
+    found = found[lasting & (np.abs(found["departure"]) > MISPLACED_HPA)]
+    misplaced = np.zeros(verdict.passed["temperature_c"].shape, bool)
+    misplaced[found["row"] - first, found["station"]] = True
+    for name in ("temperature_c", "dewpoint_c", "rh_percent"):
+        wording = (
+            f"{{value:g}}{unit(name)} is not from the table's {{reference:g}} m, to judge by the pressure"
+        )
+        verdict = verdict.rejecting(
+            name, "spatial", misplaced, wording, verdict.passed.stations["elevation_m"]
+        )
+    return verdict
 
 
 def _reject(verdict: Verdict, name: str, expected: np.ndarray) -> Verdict:
