@@ -12,7 +12,8 @@ NOTHING, DEW, HOAR_FROST = 0.0, 1.0, 2.0
 
 @formula
 def surface_excess(
-    screen_height: Real, net_radiation: Real, friction_velocity: Real, temperature_scale: Real, inverse_length: Real
+    screen_height: Real, net_radiation: Real,
+    friction_velocity: Real, temperature_scale: Real, inverse_length: Real,
 ) -> Real:  # fmt: skip
     """The land surface's temperature less the screen's, K.
 

@@ -15,8 +15,8 @@ def upwind_value(table: np.ndarray, direction_deg: np.ndarray, winter: np.ndarra
     direction gets the mean of all sectors.
     """
     values = np.empty(direction_deg.shape, np.float32)
-    for hour in range(values.shape[0]):
-        for site in range(values.shape[1]):
+    for hour in range(len(values)):
+        for site in range(len(table)):
             first = SECTORS if winter[hour, site] and table.shape[1] > SECTORS else 0
             place = direction_deg[hour, site] * np.float32(SECTORS / 360) + np.float32(0.5)
             if 0 <= place <= SECTORS + 0.5:

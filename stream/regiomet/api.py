@@ -80,7 +80,8 @@ def regionalise(
 
 
 def _settings(given: Mapping[str, Any]) -> AnalysisSettings:
-    known, chosen = {entry.name: entry for entry in fields(AnalysisSettings)}, {}
+    known = {entry.name: entry for entry in fields(AnalysisSettings)}
+    chosen: dict[str, Any] = {}
     for name, value in given.items():
         if name not in known:
             raise SettingsError(f"unknown setting {name!r}")

@@ -6,8 +6,8 @@ from regiomet.analysis.merge import has_data, winners
 from regiomet.formats.files import read_files, read_in_time_order
 from regiomet.formats.site_table import builtin_stations, read_sites
 from regiomet.model.observation import Observations
-from regiomet.model.station_hours import StationHours
-from regiomet.model.times import parse_end_time, parse_time
+from regiomet.model.station_hours import GRIDDED, StationHours, gridded
+from regiomet.model.times import HOUR, parse_end_time, parse_time
 
 
 def knmi_period(data, start, end):
@@ -31,4 +31,12 @@ def _lay_out(blocks, stations, first, last):
     reports = reports.take(has_data(reports))
     heard = set(reports.station)
     stations = stations.take([row for row, name in enumerate(stations.ids) if name in heard])
-    return StationHours.from_observations(reports.take(winners(reports)), stations, first, last)
+    reports = reports.take(winners(reports))
+    column = np.array([stations.row_of.get(name, -1) for name in reports.station])
+    kept, times = (
+        (column >= 0) & (reports.time >= first) & (reports.time <= last),
+        np.arange(first, last + 1, HOUR),
+    )
+    grid = np.full((len(GRIDDED), len(times), len(stations)), np.nan, np.float32)
+    grid[:, (reports.time[kept] - first) // HOUR, column[kept]] = gridded(reports.take(kept))
+    return StationHours(stations, times, dict(zip(GRIDDED, grid, strict=True)))

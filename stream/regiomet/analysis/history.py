@@ -62,7 +62,7 @@ def stations_of(table: Sites, ids: Iterable[str], reports: Sequence[Observations
     listed = table.take([table.row_of[station] for station in wanted if station in table.row_of])
     if len(listed) == len(wanted):
         return listed
-    positions = {}
+    positions: dict[str, list[float]] = {}
     for part in reports:
         given = np.column_stack([part[name] for name in _POSITION]).tolist()
         positions |= dict(zip(part.station, given, strict=True))

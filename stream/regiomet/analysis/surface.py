@@ -61,9 +61,9 @@ class Air(NamedTuple):
 class Rise(NamedTuple):
     """Temperature and humidity at the reference height less those at the screen."""
 
-    temperature: np.ndarray
-    humidity: np.ndarray
-    bounded: np.ndarray  # 1 where the profile went beyond the bounds
+    temperature: Real
+    humidity: Real
+    bounded: Real  # 1 where the profile went beyond the bounds
 
 
 @formula

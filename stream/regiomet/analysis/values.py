@@ -77,9 +77,8 @@ def at_height(lowered: Lowered, core: Columns, height: Real) -> tuple[np.ndarray
     """Temperature and specific humidity (g/kg) at another height, along the target's own profiles."""
     surface, fluxes = lowered.surface, lowered.fluxes
     if surface.settings.method == "aim":
-        warming, moistening = np.subtract(
-            *(surface.climb(lowered.speed_10m, fluxes, z) for z in (height, surface.screen_height))
-        )
+        there, here = (surface.climb(lowered.speed_10m, fluxes, z) for z in (height, surface.screen_height))
+        warming, moistening = there[0] - here[0], there[1] - here[1]
     else:
         warming, moistening, _ = surface.rise(fluxes, height)
     temperature, humidity = core["temperature_c"] + warming, core["specific_humidity_gkg"] / 1000 + moistening

@@ -83,7 +83,8 @@ class Sites:
     def from_columns(cls, ids: Sequence[str] | np.ndarray, **columns: Any) -> Sites:
         """Build a table from trusted columns; a single value serves every row."""
         count = len(ids)
-        numbers, texts = {}, {}
+        numbers: dict[str, np.ndarray] = {}
+        texts = {}
         for name, column in columns.items():
             if name in TEXT_COLUMNS:
                 texts[name] = np.broadcast_to(np.asarray(column, object), count).copy()

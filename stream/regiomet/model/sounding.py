@@ -32,4 +32,5 @@ def sounding_record(sounding: Sounding) -> dict[str, Any]:
 def sounding_from_record(record: dict[str, Any]) -> Sounding:
     levels = {name: np.array(record[name], np.float64) for name in _LEVELS}
     position = {name: np.nan if record[name] is None else record[name] for name in ("latitude", "longitude")}
-    return Sounding(**record | levels | position)
+    fields: dict[str, Any] = record | levels | position
+    return Sounding(**fields)

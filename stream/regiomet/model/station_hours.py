@@ -8,7 +8,6 @@ import numpy as np
 
 from regiomet.model.observation import COLUMN, Observations
 from regiomet.model.site import Sites
-from regiomet.model.times import HOUR
 from regiomet.model.variables import MEASURED
 
 QUALITY_MEMORY_H = 24  # how far back quality control may look
@@ -28,17 +27,6 @@ class StationHours:
     stations: Sites
     times: np.ndarray  # int64, an hour apart
     columns: dict[str, np.ndarray]  # float32 (hours, stations), NaN for missing
-
-    @classmethod
-    def from_observations(cls, reports: Observations, stations: Sites, first: int, last: int) -> StationHours:
-        """Lay out reports that are one to a station and hour. Those of other stations or hours are left."""
-        times = np.arange(first, last + 1, HOUR, dtype=np.int64)
-        row_of = stations.row_of
-        station = np.array([row_of.get(identifier, -1) for identifier in reports.station], np.intp)
-        kept = (station >= 0) & (reports.time >= first) & (reports.time <= last)
-        grid = np.full((len(GRIDDED), len(times), len(stations)), np.nan, np.float32)
-        grid[:, (reports.time[kept] - first) // HOUR, station[kept]] = gridded(reports.take(kept))
-        return cls(stations, times, dict(zip(GRIDDED, grid, strict=True)))
 
     def __len__(self) -> int:
         return len(self.times)

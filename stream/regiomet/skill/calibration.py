@@ -50,8 +50,8 @@ def left_out_cases(
     """Fit roughness and covariances, and with those interpolate to each station from the others."""
     stations, period = len(archive.hours.stations), int(archive.in_period.sum())
     if stations < FEWEST_STATIONS or period < FEWEST_HOURS:
-        found = f"found {stations} stations and {period} hours"
-        raise InputError(f"a calibration needs {FEWEST_STATIONS} stations and {FEWEST_HOURS} hours; {found}")
+        given = f"found {stations} stations and {period} hours"
+        raise InputError(f"a calibration needs {FEWEST_STATIONS} stations and {FEWEST_HOURS} hours; {given}")
     settings = replace(settings, method="aim", fields=("hazards",))
     with task("roughness and covariances") as progress:
         first = int(np.argmax(archive.in_period))

@@ -28,7 +28,7 @@ def roughness_from_gusts(hours: StationHours) -> Sites:
     stations = hours.stations
     recency = 0.5 ** ((hours.times[-1] - hours.times) / (HALF_LIFE_YEARS * 365.25 * 86_400))
     rows, tables = [], []
-    for station in np.flatnonzero(stations.text("terrain") != "sea"):
+    for station in np.flatnonzero(stations.text("terrain") != "sea").tolist():
         speed, gust, direction = (
             hours[name][:, station] for name in ("wind_speed_ms", "gust_ms", "wind_dir_deg")
         )

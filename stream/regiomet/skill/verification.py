@@ -203,7 +203,12 @@ def _hazard_scores(outcome: Outcome, risks: Columns, alerts: AlertSettings) -> d
 
     scored = {
         hazard: score_alerts(
-            hazard, *map(hourly, (risks[name], truth[hazard], truth[name], context[hazard])), alerts
+            hazard,
+            hourly(risks[name]),
+            hourly(truth[hazard]),
+            hourly(truth[name]),
+            hourly(context[hazard]),
+            alerts,
         )
         for hazard in HAZARDS
         if hazards[name := ALERT_PROBABILITY[hazard]]

@@ -28,11 +28,11 @@ class LatestValues:
 
     def __init__(self, targets: Sites, variables: Sequence[Variable]) -> None:
         self._targets = targets
+        labels = {variable.name: variable.labels for variable in variables if variable.labels}
         self._reader = ColumnReader(
             numbers=["schema", "revision", *(variable.name for variable in variables if not variable.labels)],
             times=["time"],
-            words={"target": targets.ids, "method": METHODS}
-            | {variable.name: variable.labels for variable in variables if variable.labels},
+            words={"target": targets.ids, "method": METHODS, **labels},
             sets={"flags": {flag_names(flag)[0]: int(flag) for flag in Flag}},
         )
         count = len(targets)
