@@ -1,4 +1,4 @@
-"""The service's memory while it works through a backlog of a year of real reports.
+"""The service's memory while it works through a backlog of a year of real reports, a record an hour.
 
 python -m benchmarks.memory [--year 2019] [--targets 1000]
 """
@@ -15,7 +15,7 @@ from tests.conftest import DATA
 from tests.kafka.fixtures import unique_settings
 from tests.kafka.outside import Sender, until
 from tests.kafka.replica import Replica
-from tests.kafka.weather import knmi_hours, send_hours, write_targets
+from tests.kafka.weather import knmi_hours, write_targets
 
 READINGS = 12
 
@@ -27,10 +27,10 @@ def main() -> None:
     args = parser.parse_args()
     hours = knmi_hours(DATA, f"{args.year}-01-01", f"{args.year}-12-31")
     with LocalBroker(java_options=()) as broker, tempfile.TemporaryDirectory() as folder:
-        kafka = unique_settings(broker.bootstrap)
+        kafka = unique_settings(broker.bootstrap, shards=1)
         with Replica(kafka, "--targets", write_targets(Path(folder, "targets.csv"), args.targets)) as replica:
             process, began = psutil.Process(replica.ready().process.pid), time.monotonic()
-            send_hours(Sender(kafka), hours)
+            Sender(kafka).send(b"\n".join(report for _, report in hour) for hour in hours)
             print(f"{sum(map(len, hours)):,} reports sent\nhours published  resident MB")
             for reading in range(1, READINGS + 1):
                 due = reading * len(hours) // READINGS

@@ -1,8 +1,11 @@
 """A single node of real Apache Kafka on loopback, for the demo, development and tests."""
 
 import base64
+import contextlib
+import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -117,6 +120,9 @@ class LocalBroker:
     def _end(self, order: bytes) -> None:
         if self._keeper:
             self._keeper.communicate(order)
+            if self._keeper.returncode < 0:  # the keeper itself was killed, and has left Kafka running
+                with contextlib.suppress(ProcessLookupError):
+                    os.killpg(self._keeper.pid, signal.SIGKILL)
             self._keeper = None
 
     def _write_config(self) -> Path:
