@@ -39,7 +39,7 @@ def water_fluxes(
     warmer = known_or(temperature_c + DRY_LAPSE_RATE * screen_height - water_c, 0.0)
     moister = known_or(humidity - SALT_FACTOR * saturation_humidity(water_c, pressure), 0.0)
     inverse_length = friction_velocity = temperature_scale = humidity_scale = 0.0
-    for _ in range(20):
+    for _ in range(20 if water_c == water_c else 1):
         friction_velocity = KARMAN * speed / momentum_shape(z0, wind_height, inverse_length)
         smooth = clip(VISCOSITY / friction_velocity, 1e-7, 0.01)
         temperature_scale = KARMAN * warmer / heat_shape(0.40 * smooth, screen_height, inverse_length)

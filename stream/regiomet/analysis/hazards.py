@@ -15,11 +15,13 @@ from regiomet.model.variables import Flag
 from regiomet_kernels.elementary import at_least, clip, known_or, log, soft_clip
 from regiomet_kernels.hazards import deposition, logistic, surface_excess
 from regiomet_kernels.humidity import saturation_pressure
+from regiomet_kernels.jit import kernel
 from regiomet_kernels.linear import dense
 from regiomet_kernels.sun import sun_sine
 
 SHALLOW_FOG_WIND_MS = 2.0  # van Ulden and Wieringa (1996), section 3.2
 FOG_WORTH_TYPING = 0.1
+_EDGE = np.float32(2)
 
 # Each is held to the range in which the network has seen it, so that it never extrapolates far.
 RANGES = {
@@ -91,19 +93,28 @@ def predictors(places: Places, time: np.ndarray, aloft: Aloft, lowered: Lowered,
     return found | {name: nearby[name] for name in TRENDS + WEATHER} | {name: sight[name] for name in SIGHT}
 
 
+@kernel
+def _scale(inputs: np.ndarray, centres: np.ndarray, factors: np.ndarray) -> None:
+    for row in range(len(inputs)):
+        values, centre, factor = inputs[row], centres[row], factors[row]
+        for i in range(len(values)):
+            values[i] = known_or(clip((values[i] - centre) * factor, -_EDGE, _EDGE), np.float32(0))
+
+
 def network_inputs(names: tuple[str, ...], found: Columns) -> np.ndarray:
     """Shape (names, values): each predictor scaled to ±2, and 0 where it is unknown."""
-    shape = found["temperature"].shape
-    inputs = np.empty((len(names), *shape), np.float32)
+    inputs = np.empty((len(names), *found["temperature"].shape), np.float32)
     for row, name in zip(inputs, names, strict=True):
         if name in RANGES:
-            low, high = RANGES[name]
-            row[...] = known_or(clip((found[name] - (low + high) / 2) * (4 / (high - low)), -2, 2), 0)
+            row[...] = found[name]
         elif name.removeprefix("no_") in MAY_BE_UNKNOWN:
             row[...] = np.isnan(found[name.removeprefix("no_")])
         else:
             raise SettingsError(f"the calibration's hazard model has an unknown predictor {name!r}")
-    return inputs.reshape(len(names), -1)
+    inputs = inputs.reshape(len(names), -1)
+    low, high = np.array([RANGES.get(name, (-2, 2)) for name in names]).T
+    _scale(inputs, ((low + high) / 2).astype(np.float32), (4 / (high - low)).astype(np.float32))
+    return inputs
 
 
 def risks(model: HazardModel, found: Columns) -> Columns:
