@@ -5,7 +5,6 @@ Both decoders get the same distinct land reports, NIL left out, from a folder wi
 
 import argparse
 import logging
-import os
 import time
 import warnings
 from collections import Counter
@@ -15,8 +14,8 @@ from pymetdecoder.synop import SYNOP
 
 from regiomet.formats.messages import decode_record
 from regiomet.model.times import parse_time
+from tests.conftest import DATA
 
-DATA = Path(os.environ.get("OBSERVATION_DATA", Path(__file__).parents[2] / "shared" / "data"))
 RECEIVED = parse_time("2011-12-10")
 BULLETIN = 25  # reports
 KNOT_MS = 1852 / 3600

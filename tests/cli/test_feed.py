@@ -58,6 +58,16 @@ def test_files_arrive_in_time_order_with_their_month(kafka_settings, tmp_path):
     assert reports_on_topic(kafka_settings, lambda reports: len(reports) == 2) == expected
 
 
+def test_a_period_chooses_hours_from_the_files(kafka_settings, tmp_path):
+    (tmp_path / "a").write_bytes(
+        b"".join(bulletin("06260").replace(b"1318", day) for day in (b"1218", b"1318", b"1418"))
+    )
+    period = ("--start", "2020-02-13", "--end", "2020-02-13")
+    with feed(kafka_settings, tmp_path, "--received", "2020-02-15", *period) as feeding:
+        assert feeding.ends() == 0
+    assert reports_on_topic(kafka_settings, len) == [("06260", parse_time("2020-02-13T18:00"))]
+
+
 def test_a_damaged_archive_fails_the_command_but_costs_no_other_file(kafka_settings, tmp_path):
     (tmp_path / "a.zip").write_bytes(b"PK\x03\x04 and no more")
     (tmp_path / "b.txt").write_bytes(bulletin("06240"))

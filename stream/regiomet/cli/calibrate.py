@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
 
     check_period(args)
     if find_spec("scipy") is None:
-        raise RegiometError("fitting needs SciPy: pip install 'regiomet[fit]'")
+        raise RegiometError("fitting needs SciPy: run `pip install scipy`")
     settings, builtin, folder = (
         load_settings(AnalysisSettings, args),
         files.read_calibration(),

@@ -3,9 +3,10 @@
 import argparse
 
 from regiomet.cli.main import INTERRUPTED
-from regiomet.cli.options import add_settings, argument, load_settings
+from regiomet.cli.options import add_period, add_settings, argument, check_period, load_settings
 from regiomet.feeds.settings import FeedSettings
 from regiomet.kafka.settings import KafkaSettings
+from regiomet.model.errors import SettingsError
 from regiomet.model.times import parse_time
 from regiomet.web.settings import LogSettings
 
@@ -24,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="TIME",
         help="when the files' reports were received, which tells their month (default: from each file)",
     )
+    add_period(parser)
     for group in (FeedSettings, KafkaSettings, LogSettings):
         add_settings(parser, group)
 
@@ -39,7 +41,11 @@ def run(args: argparse.Namespace) -> int:
         settings, kafka = load_settings(FeedSettings, args), load_settings(KafkaSettings, args)
         configure_logging(load_settings(LogSettings, args))
         security_options(kafka)  # a bad TLS file is a bad setting, not an outage to wait out
+        check_period(args)
         sources = parse_sources(args.sources, settings)
+        sources.period = args.start, args.end
+        if sources.period != (None, None) and not sources.files:
+            raise SettingsError("--start and --end choose hours from files, not from a live source")
     # Being stopped is how a live feed ends, but it leaves files half sent.
     with stoppable(0 if sources.are_live else INTERRUPTED):
         refused = run_stoppably(feed(sources, settings, kafka, args.received))

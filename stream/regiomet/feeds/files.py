@@ -18,9 +18,15 @@ _BATCH_BYTES = 4 << 20
 _BATCH_MESSAGES = 500
 
 
-async def send_files(paths: Sequence[str], sink: Sink, received: float | None = None) -> None:
+async def send_files(
+    paths: Sequence[str],
+    sink: Sink,
+    received: float | None = None,
+    start: int | None = None,
+    end: int | None = None,
+) -> None:
     """In time order. A damaged archive raises InputError, once all that could be read is sent."""
-    await send_messages(read_messages(paths, received), sink)
+    await send_messages(read_messages(paths, received, start, end), sink)
 
 
 async def send_messages(messages: Iterator[Message], sink: Sink) -> None:

@@ -43,6 +43,7 @@ class Sources:
     urls: dict[str, URL] = field(default_factory=dict, repr=False)  # the template, and its URL with the login
     subscriptions: list[Subscription] = field(default_factory=list)
     simulated: bool = False
+    period: tuple[int | None, int | None] = (None, None)  # of the files
 
     @property
     def are_live(self) -> bool:
@@ -104,7 +105,7 @@ async def feed(sources: Sources, settings: FeedSettings, kafka: KafkaSettings, r
         async with asyncio.TaskGroup() as tasks:
             sending = tasks.create_task(sink.run())
             if sources.files:
-                await send_files(sources.files, sink.keyed("files"), received)
+                await send_files(sources.files, sink.keyed("files"), received, *sources.period)
             if sources.are_live:
                 await _run_live(sources, settings, sink, f"{kafka.bootstrap} {kafka.raw_topic}")
             sending.cancel()

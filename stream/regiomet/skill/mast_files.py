@@ -104,7 +104,7 @@ def _read_file(path: str) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     try:
         import netCDF4
     except ImportError:
-        raise RegiometError("reading mast files needs netCDF4: pip install 'regiomet[files]'") from None
+        raise RegiometError("reading mast files needs netCDF4: run `pip install netCDF4`") from None
     try:
         # Read from the disk, the missing end of a file that is cut short would come as zeros.
         with netCDF4.Dataset(path, memory=Path(path).read_bytes()) as dataset:

@@ -16,7 +16,6 @@ from regiomet.web.desk_state import DeskState
 
 _POINT_NUMBERS = ("latitude", "longitude", "elevation_m", "z0_m")
 _POINT = (*_POINT_NUMBERS, "terrain")
-_USUAL_TERRAIN = "open"
 
 FindSite = Callable[[Query], Sites]
 
@@ -75,7 +74,7 @@ def _point_site(query: Query) -> Sites:
     numbers = {
         name: query.number(name, NUMBER_COLUMNS[name].minimum, NUMBER_COLUMNS[name].maximum) for name in given
     }
-    terrain = query.choice("terrain", TERRAIN_Z0_M) if "terrain" in query else _USUAL_TERRAIN
+    terrain = query.choice("terrain", TERRAIN_Z0_M) if "terrain" in query else ""
     return Sites.from_columns(["point"], terrain=terrain, **numbers)
 
 
