@@ -32,11 +32,12 @@ export class Panel {
     Object.assign(this, { map, catalogue });
     fill(
       byId("terrain"),
+      el("option", { value: "" }, "Typical (roughly open, or sea)"),
       Object.entries(catalogue.terrains).map(([name, z0]) =>
         el("option", { value: name }, `${words(name)} (z₀ ${z0} m)`),
       ),
     );
-    byId("terrain").addEventListener("change", (event) => chooseTerrain(event.target.value));
+    byId("terrain").addEventListener("change", (event) => chooseTerrain(event.target.value || undefined));
     byId("tabs").addEventListener("keydown", (event) => {
       const [names, step] = [Object.keys(TABS), { ArrowRight: 1, ArrowLeft: -1 }[event.key]];
       if (!step) return;
@@ -100,7 +101,7 @@ export class Panel {
       facts.filter(Boolean).map((fact, index) => [index > 0 && " · ", el("bdi", {}, fact)]),
     );
     byId("terrain-choice").hidden = !isPoint;
-    byId("terrain").value = site.terrain;
+    byId("terrain").value = site.terrain ?? "";
     byId("place").hidden = false;
     byId("place").removeAttribute("aria-busy");
     if (!value) note("No value has arrived for this place yet.");
