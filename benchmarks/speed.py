@@ -108,7 +108,7 @@ def against_gridpp(stations: int) -> None:
     peer = gridpp_seconds(whole, targets)
     print(f"\n{TARGETS:,} targets from {stations:,} stations. gridpp: {peer:.2f} s")
     for label, ours in {
-        "weights cached": seconds(lambda: regionaliser.estimate(whole), 15),
+        "weights cached": seconds(lambda: regionaliser.estimate(whole), 100),
         "weights from nothing": seconds(from_nothing, 3),
         "a station comes or goes": seconds(coming_and_going, 3) / 2,
         "cached, with all default fields": seconds(lambda: published.estimate(all_fields)),

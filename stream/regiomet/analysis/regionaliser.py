@@ -24,7 +24,7 @@ from regiomet.model.snapshot import Snapshot
 from regiomet.model.variables import estimated_variables
 from regiomet_kernels.neighbours import nearby_order
 
-PART_SIZE = 12_500  # targets whose working arrays still fit in the processor's cache
+PART_SIZE = 25_000  # targets: enough to hide Python's overhead, and few enough for the processor's cache
 
 
 def estimate_columns(
