@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import AsyncIterator
 
 from aiokafka import AIOKafkaProducer, TopicPartition
-from aiokafka.errors import KafkaError, MessageSizeTooLargeError, RecordListTooLargeError
+from aiokafka.errors import IllegalOperation, KafkaError, MessageSizeTooLargeError, RecordListTooLargeError
 
 from regiomet.kafka import clients
 from regiomet.kafka.bookmark import Bookmark, Bookmarks
@@ -16,6 +16,7 @@ from regiomet.kafka.settings import KafkaSettings
 
 LONGEST_TRANSACTION_S = 900  # brokers refuse more, by default
 PARTING_ABORT_S = 1.0
+_OUT_OF_STEP = (AssertionError, IllegalOperation)  # how aiokafka refuses calls after a failure
 
 
 class Writer:
@@ -68,7 +69,7 @@ class Writer:
         """An open transaction holds up all readers until a successor starts, so try to leave none."""
         if self.in_transaction:
             # aiokafka asserts when it is fenced, or is already committing.
-            with contextlib.suppress(*KAFKA_TROUBLE, AssertionError):
+            with contextlib.suppress(*KAFKA_TROUBLE, *_OUT_OF_STEP):
                 async with asyncio.timeout(PARTING_ABORT_S):
                     await self._producer.abort_transaction()
 
@@ -106,14 +107,14 @@ async def open_writer(
         writer = Writer(producer, settings, settings.group(stage), source)
         try:
             yield writer
-        except AssertionError as error:
+        except _OUT_OF_STEP as error:
             raise _refusal(producer) or error from None
         finally:
             await writer.abandon()
 
 
 def _refusal(producer: AIOKafkaProducer) -> BaseException | None:
-    """After an error in the background, aiokafka's next call fails an assertion and does not say why."""
+    """After an error in the background, aiokafka's next call is refused and does not say why."""
     ending = producer._txn_manager.wait_for_transaction_end()
     error = ending.exception() if ending and ending.done() else None
     return error if isinstance(error, KafkaError) else None
