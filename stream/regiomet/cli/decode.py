@@ -4,21 +4,15 @@ import argparse
 import sys
 from collections import Counter
 
-from regiomet.cli.options import argument
+from regiomet.cli.options import add_received
 from regiomet.model.errors import InputError
-from regiomet.model.times import parse_time
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="files, folders or archives of reports; - is standard input"
     )
-    parser.add_argument(
-        "--received",
-        type=argument(parse_time),
-        metavar="TIME",
-        help="when the reports arrived, which fixes their month (default: from the file's name or age)",
-    )
+    add_received(parser)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -3,11 +3,10 @@
 import argparse
 
 from regiomet.cli.main import INTERRUPTED
-from regiomet.cli.options import add_period, add_settings, argument, check_period, load_settings
+from regiomet.cli.options import add_period, add_received, add_settings, check_period, load_settings
 from regiomet.feeds.settings import FeedSettings
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.errors import SettingsError
-from regiomet.model.times import parse_time
 from regiomet.web.settings import LogSettings
 
 
@@ -19,12 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a file, a folder, - for stdin, an http(s):// URL to poll (it may hold {begin} and {end}), "
         "a WIS2 broker as mqtts://HOST[/TOPIC], or `simulated`",
     )
-    parser.add_argument(
-        "--received",
-        type=argument(parse_time),
-        metavar="TIME",
-        help="when the files' reports were received, which tells their month (default: from each file)",
-    )
+    add_received(parser)
     add_period(parser)
     for group in (FeedSettings, KafkaSettings, LogSettings):
         add_settings(parser, group)

@@ -64,6 +64,10 @@ def add_archive(parser: argparse.ArgumentParser) -> None:
     """The files to read, and the period wanted from them."""
     parser.add_argument("files", nargs="+", metavar="FILE", help="observations: files, archives or folders")
     add_period(parser)
+    add_received(parser)
+
+
+def add_received(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--received",
         type=argument(parse_time),
