@@ -92,13 +92,14 @@ def freeze_calibration(folder, scratch):
 
 
 async def freeze_ledger(folder, scratch):
-    """A feed that has sent the first bulletin of a growing file."""
+    """A feed that has sent the first line of a growing file."""
     sent = asyncio.Event()
 
     async def sink(messages):
         sent.set()
 
-    write(scratch / "incoming" / "simulated.txt", SimulatedNetwork().messages(hours=1)[0][0])
+    report = b'{"station":"simulated","time":"2024-02-13T15:00:00Z","temperature_c":4.5}\n'
+    write(scratch / "incoming" / "simulated.jsonl", report)
     with contextlib.chdir(scratch), contextlib.closing(Ledger("ledger", "simulated")) as ledger:
         watching = asyncio.create_task(WatchedFolder(WATCHED, FeedSettings(quiet_s=0.05), ledger, sink).run())
         await sent.wait()
