@@ -12,15 +12,15 @@ from dataclasses import replace
 import gridpp
 import numpy as np
 
-from regiomet.analysis.places import positions_km
-from regiomet.formats.calibration_files import read_calibration
-from regiomet.formats.site_table import builtin_stations, read_stations
+from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.calibration import QUANTITIES
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.times import parse_end_time, parse_time
 from regiomet.skill.archive import Archive
 from regiomet.skill.verification import Outcome, Trial, leave_each_out
+from regiomet.tables.calibration_files import read_calibration
+from regiomet.tables.site_table import builtin_stations, read_stations
 from regiomet_kernels.dry_air import STANDARD_LAPSE_RATE
 from tests.conftest import DATA
 

@@ -10,18 +10,18 @@ from pathlib import Path
 
 import numpy as np
 
-from regiomet.analysis.history import History
 from regiomet.analysis.regionaliser import Regionaliser
-from regiomet.formats.calibration_files import read_calibration
-from regiomet.formats.files import read_files, read_in_time_order
-from regiomet.formats.site_table import builtin_stations
+from regiomet.analysis.stations.history import History
 from regiomet.model.observation import Decoded, Observations
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.sounding import Sounding
 from regiomet.model.times import DAY, HOUR
 from regiomet.model.variables import Flag
-from regiomet.skill.mast_files import read_mast
+from regiomet.readers.files import read_files, read_in_time_order
+from regiomet.skill.cabauw.mast_files import read_mast
 from regiomet.stages.setup import Setup
+from regiomet.tables.calibration_files import read_calibration
+from regiomet.tables.site_table import builtin_stations
 from regiomet_kernels.dry_air import POISSON, ZERO_CELSIUS, heights_above_ground
 
 DE_BILT, CABAUW = "06260", "06348"

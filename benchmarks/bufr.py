@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import eccodes
 
-from regiomet.formats.bufr import decode_bufr
-from tests.formats.bufr.encode import network
+from regiomet.readers.gts.bufr import decode_bufr
+from tests.readers.gts.bufr.encode import network
 
 CASES: dict[str, tuple[int, Callable[[int], list[bytes]]]] = {
     "a message a station": (200, lambda count: [network(1)] * count),

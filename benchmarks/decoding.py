@@ -12,8 +12,8 @@ from pathlib import Path
 
 from pymetdecoder.synop import SYNOP
 
-from regiomet.formats.messages import decode_record
 from regiomet.model.times import parse_time
+from regiomet.readers.decode import decode_record
 from tests.conftest import DATA
 
 RECEIVED = parse_time("2011-12-10")

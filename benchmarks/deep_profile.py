@@ -9,9 +9,9 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from benchmarks.boundary_layer import data_folder
-from regiomet.analysis.trends import cooling
-from regiomet.skill.mast import RUNS, mast_estimates, mast_setup, upwind_roughness
-from regiomet.skill.mast_inputs import MastInputs
+from regiomet.analysis.aim.trends import cooling
+from regiomet.skill.cabauw.mast import RUNS, mast_estimates, mast_setup, upwind_roughness
+from regiomet.skill.cabauw.mast_inputs import MastInputs
 from regiomet_kernels import deep_profile
 from regiomet_kernels.constants import DRY_LAPSE_RATE, KARMAN, RHO_CP, RHO_LAMBDA
 from regiomet_kernels.stability import heat_shape, momentum_shape

@@ -13,15 +13,15 @@ from dataclasses import replace
 
 import orjson
 
-from regiomet.formats.value_json import ValueEncoder
+from regiomet.desk.app import Desk
+from regiomet.desk.settings import DeskSettings
 from regiomet.model.site import Sites
 from regiomet.model.times import HOUR
 from regiomet.stages.contract import OutgoingBlock, Stream
-from regiomet.web.desk import Desk
-from regiomet.web.desk_settings import DeskSettings
-from tests.web.browser import chromium
-from tests.web.running import FOGGY_HOUR, RunningDesk, foggy_night, running_desk, setup_with
-from tests.web.samples import alert_record, made_up, scattered
+from regiomet.writers.value_json import ValueEncoder
+from tests.desk.browser import chromium
+from tests.desk.running import FOGGY_HOUR, RunningDesk, foggy_night, running_desk, setup_with
+from tests.desk.samples import alert_record, made_up, scattered
 
 BATCH = 5000
 TICK_S = 0.001

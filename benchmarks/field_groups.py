@@ -9,16 +9,16 @@ from functools import partial
 
 import numpy as np
 
-from regiomet.analysis.boundary_layer import GROUPS, usable_soundings
-from regiomet.analysis.network import Network
+from regiomet.analysis.fields import GROUPS, usable_soundings
 from regiomet.analysis.regionaliser import Regionaliser
-from regiomet.formats.calibration_files import read_calibration
+from regiomet.analysis.stations.gaps import Network
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import GRIDDED, StationHours
 from regiomet.model.times import HOUR, parse_time
+from regiomet.tables.calibration_files import read_calibration
 
 STATIONS, HOURS, ASCENTS, TARGETS_ACROSS = 5000, 25, 100, 316
 MIDNIGHT = parse_time("2020-06-15")

@@ -22,9 +22,9 @@ import orjson
 import psutil
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from regiomet.kafka import clients
-from regiomet.kafka.broker import LocalBroker
-from regiomet.kafka.record_batch import BATCH_BYTES
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.record_batch import BATCH_BYTES
+from regiomet.kafka.local.broker import LocalBroker
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import ensure_topics
 from regiomet.model.times import HOUR, format_time, parse_time

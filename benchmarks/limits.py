@@ -15,9 +15,9 @@ import zipfile
 from datetime import date, timedelta
 from pathlib import Path
 
-from regiomet.formats.files import read_files, read_in_time_order
-from regiomet.formats.limits import MIB, RECORD_BYTES
-from regiomet.formats.messages import decode_message, warm_up_decoders
+from regiomet.readers.decode import decode_message, warm_up_decoders
+from regiomet.readers.files import read_files, read_in_time_order
+from regiomet.readers.limits import MIB, RECORD_BYTES
 
 RECEIVED = 1_718_841_600.0
 USUAL_BYTES = MIB  # Kafka's default largest record, and about one synoptic hour of the whole world

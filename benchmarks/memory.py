@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from regiomet.kafka.broker import LocalBroker
+from regiomet.kafka.local.broker import LocalBroker
 from tests.conftest import DATA
 from tests.kafka.fixtures import unique_settings
 from tests.kafka.outside import Sender, until

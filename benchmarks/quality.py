@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 import titanlib
 
-from regiomet.analysis import quality
+from regiomet.analysis.stations import quality
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import QUALITY_MEMORY_H, StationHours
-from tests.analysis.real_hours import central_europe, knmi_period, world_week
+from tests.analysis.stations.real_hours import central_europe, knmi_period, world_week
 from tests.conftest import DATA
 
 TUNING, SCORING = ("2017-01-01", "2018-12-31"), ("2019-01-01", "2020-12-31")

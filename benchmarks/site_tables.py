@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from regiomet.formats.site_table import read_sites
+from regiomet.tables.site_table import read_sites
 
 SIZES = (100_000, 1_000_000)
 

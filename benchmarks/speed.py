@@ -14,15 +14,15 @@ from multiprocessing import get_context
 
 import numpy as np
 
-from regiomet.analysis.history import History
 from regiomet.analysis.regionaliser import Regionaliser
-from regiomet.formats.calibration_files import read_calibration
-from regiomet.formats.value_json import ValueEncoder
+from regiomet.analysis.stations.history import History
 from regiomet.model.observation import Observations
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import TERRAIN_Z0_M, Sites
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.times import HOUR, parse_time
+from regiomet.tables.calibration_files import read_calibration
+from regiomet.writers.value_json import ValueEncoder
 from regiomet_kernels.energy_balance import priestley_taylor
 from regiomet_kernels.fluxes import land_fluxes
 from tests.kernels import reference

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from regiomet.formats.value_files import open_values
 from regiomet.model.estimate import Estimates
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.times import HOUR
 from regiomet.model.variables import estimated_variables
+from regiomet.writers.value_files import open_values
 
 VARIABLES = estimated_variables(AnalysisSettings().fields)
 SHAPES = ((2, 876), (2, 8760), (10_000, 4), (100_000, 4))  # targets, hours

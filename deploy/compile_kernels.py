@@ -1,14 +1,14 @@
 """Fills numba's cache while the image is built, so that a container starts without compiling."""
 
+from regiomet.desk.app import Desk
+from regiomet.desk.settings import DeskSettings
 from regiomet.feeds.simulated import SimulatedNetwork
-from regiomet.kafka import record_batch
+from regiomet.kafka.client import record_batch
 from regiomet.model.settings import METHODS, AnalysisSettings, ClosingSettings
 from regiomet.model.variables import FIELD_GROUPS
 from regiomet.stages.contract import Incoming, OutgoingBlock
 from regiomet.stages.pipeline import Pipeline
 from regiomet.stages.setup import load_setup, warm_up
-from regiomet.web.desk import Desk
-from regiomet.web.desk_settings import DeskSettings
 
 record_batch.warm_up()
 for method in METHODS:

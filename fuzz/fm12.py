@@ -13,11 +13,11 @@ import numpy as np
 os.environ["NUMBA_DISABLE_JIT"] = "1"  # as plain Python, kernels show their coverage and check their bounds
 
 with atheris.instrument_imports(include=["regiomet"]):
-    import regiomet.formats.fm12_values  # noqa: F401
-    from regiomet.formats.framing import find_cut
-    from regiomet.formats.limits import LimitError
-    from regiomet.formats.messages import decode_record
-    from regiomet.formats.observation_json import json_lines
+    import regiomet.readers.gts.fm12_values  # noqa: F401
+    from regiomet.readers.decode import decode_record
+    from regiomet.readers.gts.framing import find_cut
+    from regiomet.readers.limits import LimitError
+    from regiomet.readers.observation_json import json_lines
 
 RECEIVED = 1_718_841_600.0
 SEEDS = (

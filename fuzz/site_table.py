@@ -12,9 +12,9 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["regiomet"]):
-    from regiomet.formats.site_table import parse_sites, write_sites
     from regiomet.model.errors import SettingsError
     from regiomet.model.site import NUMBER_COLUMNS
+    from regiomet.tables.site_table import parse_sites, write_sites
 
 SECTORS = " ".join(["0.03", "0.25"] * 9)
 SEEDS = (

@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
-from regiomet.formats.calibration_files import read_calibration
 from regiomet.model.observation import Decoded, Observations
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.times import parse_time
 from regiomet.stages.replay import replay
 from regiomet.stages.setup import Setup
+from regiomet.tables.calibration_files import read_calibration
 
 NOON, NIGHT = parse_time("2020-07-07T12:00"), parse_time("2020-07-07T01:00")
 FAIR = {"temperature_c": 20, "dewpoint_c": 10, "wind_speed_ms": 3.5, "wind_dir_deg": 250, "cloud_okta": 0}

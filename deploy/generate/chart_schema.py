@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from regiomet.cli.options import all_settings
-from regiomet.formats.schemas import DIALECT, Schema
+from regiomet.writers.schemas import DIALECT, Schema
 
 _TYPES = {bool: "boolean", int: "integer", float: "number", str: "string", list: "array", dict: "object"}
 _SETTINGS = {entry.name: entry for group in all_settings() for entry in fields(group)}

@@ -21,8 +21,8 @@ from deploy.generate.panels import (
     scoped,
     site_map,
 )
+from regiomet.desk.settings import DeskSettings
 from regiomet.model.alert import HAZARD_DETAILS
-from regiomet.web.desk_settings import DeskSettings
 
 _RISK: Steps = {None: CALM, 0.1: NOTICE, 0.3: WARNING, 0.6: ALARM}
 _CELSIUS: Steps = {None: "#313695", -5: "#4575B4", 0: "#ABD9E9", 5: "#FFFFBF", 15: "#FDAE61", 25: "#D73027"}

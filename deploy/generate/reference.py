@@ -8,12 +8,12 @@ from regiomet.analysis.alerts.state import STATE_VERSION
 from regiomet.cli.main import COMMANDS
 from regiomet.cli.options import all_settings
 from regiomet.feeds import ledger
-from regiomet.formats import calibration_files
-from regiomet.formats.schemas import SCHEMAS, Schema
 from regiomet.model.snapshot import SNAPSHOT_VERSION
 from regiomet.model.variables import FIELD_GROUPS, FLAG_MEANINGS, flag_names
 from regiomet.stages.collect import CLOSING_VERSION
 from regiomet.stages.reports_record import REPORTS_VERSION
+from regiomet.tables import calibration_files
+from regiomet.writers.schemas import SCHEMAS, Schema
 
 _PLACE = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 

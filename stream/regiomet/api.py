@@ -13,10 +13,6 @@ from typing import Any
 import numpy as np
 import orjson
 
-from regiomet.formats.calibration_files import read_calibration
-from regiomet.formats.files import read_in_time_order
-from regiomet.formats.messages import decode_message
-from regiomet.formats.site_table import parse_sites, read_sites, read_stations
 from regiomet.model.errors import InputError, SettingsError
 from regiomet.model.estimate import Estimates
 from regiomet.model.observation import Decoded, Observations
@@ -25,8 +21,12 @@ from regiomet.model.site import Sites
 from regiomet.model.station_hours import MEMORY_H
 from regiomet.model.times import HOUR, parse_end_time, parse_time
 from regiomet.model.variables import ESTIMATED, flag_names
+from regiomet.readers.decode import decode_message
+from regiomet.readers.files import read_in_time_order
 from regiomet.stages.replay import Tally, replay
 from regiomet.stages.setup import Setup
+from regiomet.tables.calibration_files import read_calibration
+from regiomet.tables.site_table import parse_sites, read_sites, read_stations
 
 FilePath = str | os.PathLike[str]
 Rows = Iterable[Mapping[str, Any]]  # or a dict of columns, or a pandas DataFrame

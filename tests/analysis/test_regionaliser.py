@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from regiomet.analysis import regionaliser
 from regiomet.analysis.explain import explain
-from regiomet.analysis.history import History
-from regiomet.analysis.merge import winners
 from regiomet.analysis.regionaliser import Regionaliser
+from regiomet.analysis.stations.history import History
+from regiomet.analysis.stations.merge import winners
 from regiomet.model.errors import InputError
 from regiomet.model.observation import Observation, Observations
 from regiomet.model.snapshot import Snapshot

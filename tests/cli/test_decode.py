@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from regiomet.cli.main import main
-from tests.formats.reading import BULLETIN
+from tests.readers.reading import BULLETIN
 
 
 @pytest.fixture

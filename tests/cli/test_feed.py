@@ -9,11 +9,11 @@ import pytest
 from aiokafka.admin import NewTopic
 
 from regiomet.cli.main import INTERRUPTED
-from regiomet.formats.messages import decode_message
-from regiomet.kafka import clients
-from regiomet.kafka.broker import LocalBroker, free_port
+from regiomet.kafka.client import clients
+from regiomet.kafka.local.broker import LocalBroker, free_port
 from regiomet.kafka.topics import ensure_topics
 from regiomet.model.times import HOUR, parse_time
+from regiomet.readers.decode import decode_message
 from regiomet.stages.contract import Stream
 from tests.cli.process import PATIENCE_S, Process
 from tests.feeds.support import bulletin

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from regiomet.cli.main import main
-from regiomet.formats.files import read_files
+from regiomet.readers.files import read_files
 
 WORLD = "stations/isd-history.csv"
 POLAND = "fm12/ogimet_csv_poland/input.txt"

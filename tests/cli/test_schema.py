@@ -4,7 +4,7 @@ from functools import reduce
 import pytest
 
 from regiomet.cli.main import main
-from regiomet.formats.schemas import SCHEMAS
+from regiomet.writers.schemas import SCHEMAS
 
 
 def printed(capsys, *arguments):

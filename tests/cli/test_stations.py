@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 from regiomet.cli.main import main
-from regiomet.formats.site_table import builtin_stations, parse_sites
+from regiomet.tables.site_table import builtin_stations, parse_sites
 
 
 def test_it_prints_the_built_in_table_as_a_site_table(capsys):

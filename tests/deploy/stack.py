@@ -6,7 +6,7 @@ import urllib.parse
 import urllib.request
 from contextlib import ExitStack
 
-from regiomet.kafka.broker import LocalBroker, free_port
+from regiomet.kafka.local.broker import LocalBroker, free_port
 from regiomet.kafka.settings import KafkaSettings
 from tests.deploy.containers import LOOPBACK, from_compose, from_deployment
 from tests.deploy.tools import COMPOSE, FULL_VALUES, render

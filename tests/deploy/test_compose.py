@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 from deploy.generate import CHART
-from regiomet.kafka.jars import KAFKA_VERSION
+from regiomet.kafka.local.jars import KAFKA_VERSION
 from tests.deploy.tools import COMPOSE, DEPLOY, run
 
 

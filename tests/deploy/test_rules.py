@@ -6,8 +6,8 @@ import yaml
 
 from deploy.generate import CHART, ROOT
 from deploy.generate.chart_schema import alert_rules
+from regiomet.desk.settings import DeskSettings
 from regiomet.model.alert import HAZARD_DETAILS
-from regiomet.web.desk_settings import DeskSettings
 from tests.deploy.tools import DEPLOY, run
 
 RULES = {rule["alert"]: rule for rule in alert_rules(CHART)}

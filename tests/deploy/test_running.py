@@ -12,14 +12,14 @@ import pytest
 
 from deploy.generate import CHART
 from deploy.generate.chart_schema import alert_rules
-from regiomet.formats.site_table import builtin_stations, builtin_targets
 from regiomet.model.times import HOUR
+from regiomet.tables.site_table import builtin_stations, builtin_targets
 from tests.deploy.containers import from_compose, from_deployment
 from tests.deploy.stack import LOGIN, Stack, fetch
 from tests.deploy.tools import COMPOSE, DEPLOY, FULL_VALUES, render, run
-from tests.formats.strict_schemas import strict_validator
+from tests.kafka.client.test_security import KEY_PASSWORD, files  # noqa: F401 - a fixture
 from tests.kafka.outside import Sender, read_all, read_at_least
-from tests.kafka.test_security import KEY_PASSWORD, files  # noqa: F401 - a fixture
+from tests.writers.strict_schemas import strict_validator
 
 TARGET = "schiphol-18r"
 CLEAR = "45980 02408 10020 21040 30250 40255"  # 30 km, 8 kt, 2.0 °C, dew point -4.0 °C

@@ -5,7 +5,7 @@ import pytest
 from aiohttp import web
 
 from regiomet.feeds.ledger import Ledger
-from regiomet.formats.messages import decode_message
+from regiomet.readers.decode import decode_message
 
 
 class Collected:

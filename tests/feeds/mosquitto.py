@@ -10,7 +10,7 @@ import time
 import pytest
 from paho.mqtt import publish
 
-from regiomet.kafka.broker import free_port
+from regiomet.kafka.local.broker import free_port
 
 TOPIC = "cache/a/wis2/nl-knmi/data/core/weather/surface-based-observations/synop"
 PASSWORDS = {"everyone": "everyone", "me": "hush/hush"}

@@ -9,7 +9,7 @@ from yarl import URL
 
 from regiomet.feeds import download
 from regiomet.feeds.download import DownloadError, NotAllowed, Refused, Unavailable, downloader, is_allowed
-from regiomet.kafka.broker import free_port
+from regiomet.kafka.local.broker import free_port
 
 
 def redirect(location):

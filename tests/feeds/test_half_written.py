@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from regiomet.feeds.half_written import whole_part
-from regiomet.formats.messages import decode_message
+from regiomet.readers.decode import decode_message
 from tests.feeds.support import bulletin, enveloped
 
 RECEIVED = 1_707_850_000

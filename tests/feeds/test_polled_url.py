@@ -11,8 +11,8 @@ from regiomet.feeds.download import DownloadError, downloader
 from regiomet.feeds.folder_index import listed_files
 from regiomet.feeds.polled_url import LONGEST_PERIOD_S, PolledUrl, backoff_s, fill_in
 from regiomet.feeds.settings import FeedSettings
-from regiomet.formats.files import read_files
 from regiomet.model.times import DAY, HOUR, parse_time
+from regiomet.readers.files import read_files
 from tests.feeds.support import bulletin, report, running, until
 
 GETSYNOP = "/cgi-bin/getsynop?block=06&begin={begin}&end={end}"

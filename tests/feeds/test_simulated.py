@@ -5,8 +5,8 @@ import pytest
 from pymetdecoder.synop import SYNOP
 
 from regiomet.feeds.simulated import CLEAR_EVENING, SimulatedNetwork, play
-from regiomet.formats.messages import decode_message
 from regiomet.model.times import DAY, HOUR
+from regiomet.readers.decode import decode_message
 from tests.feeds.support import running, until
 
 

@@ -8,7 +8,7 @@ from regiomet.feeds import wis2
 from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.sources import parse_sources
 from regiomet.feeds.wis2 import Wis2
-from regiomet.kafka.broker import free_port
+from regiomet.kafka.local.broker import free_port
 from regiomet.model.errors import RegiometError, SettingsError
 from tests.feeds.mosquitto import TOPIC, Mosquitto
 from tests.feeds.notifications import checksum, inline, notification

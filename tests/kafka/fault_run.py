@@ -19,7 +19,7 @@ from pathlib import Path
 
 import orjson
 
-from regiomet.kafka.broker import LocalBroker
+from regiomet.kafka.local.broker import LocalBroker
 from regiomet.model.settings import ClosingSettings
 from regiomet.stages.contract import Stream
 from tests.conftest import DATA

@@ -4,8 +4,8 @@ import uuid
 
 import pytest
 
-from regiomet.kafka.broker import LocalBroker
-from regiomet.kafka.jars import find_java, kafka_jars
+from regiomet.kafka.local.broker import LocalBroker
+from regiomet.kafka.local.jars import find_java, kafka_jars
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.errors import RegiometError
 

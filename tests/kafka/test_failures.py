@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from regiomet.kafka.broker import LocalBroker
+from regiomet.kafka.local.broker import LocalBroker
 from regiomet.stages.contract import Stream
 from tests.kafka.fixtures import unique_settings
 from tests.kafka.outside import Sender, read_all, until
-from tests.kafka.test_runner import numbers, sums_to, totals
+from tests.kafka.test_transaction import numbers, sums_to, totals
 from tests.kafka.toy_service import ToyService
 
 

@@ -1,6 +1,6 @@
 import asyncio
 
-from regiomet.kafka import clients
+from regiomet.kafka.client import clients
 from regiomet.kafka.follow import follow
 from regiomet.kafka.topics import ensure_topics
 from regiomet.stages.contract import Stream

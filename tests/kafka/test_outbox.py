@@ -1,12 +1,12 @@
 import pytest
 from aiokafka import TopicPartition
 
+from regiomet.kafka.client.record_batch import BATCH_BYTES
 from regiomet.kafka.outbox import Outbox
-from regiomet.kafka.record_batch import BATCH_BYTES
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import LARGEST_RECORD_BYTES
 from regiomet.stages.contract import Measurement, Outgoing, StateChange, Stream
-from tests.kafka.test_record_batch import unpacked
+from tests.kafka.client.test_record_batch import unpacked
 from tests.kafka.toys import block
 
 STATE = TopicPartition("state", 1)

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
-from regiomet.kafka import clients
-from regiomet.kafka.errors import KafkaUnavailable
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.errors import KafkaUnavailable
 from regiomet.kafka.job import ensure_layout
 from regiomet.kafka.topics import Topic, ensure
 from regiomet.stages.contract import Stream

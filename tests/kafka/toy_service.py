@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from regiomet.kafka.service import Service
 from regiomet.kafka.settings import KafkaSettings, RunnerSettings
-from regiomet.web.metrics import Metrics
+from regiomet.service.metrics import Metrics
 from tests.kafka.outside import until
 from tests.kafka.toys import JOBS
 

@@ -8,8 +8,8 @@ from collections import Counter, defaultdict
 
 import orjson
 
-from regiomet.formats.files import read_in_time_order
 from regiomet.model.times import parse_end_time, parse_time
+from regiomet.readers.files import read_in_time_order
 from tests.kafka.outside import read_all
 
 

@@ -7,10 +7,11 @@ import sys
 from contextlib import asynccontextmanager
 
 from regiomet.cli.main import main
-from regiomet.kafka import clients, worker
-from regiomet.kafka.errors import deadline
-from regiomet.kafka.record_batch import RecordBatch
-from regiomet.kafka.writer import open_writer
+from regiomet.kafka import transaction as worker
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.errors import deadline
+from regiomet.kafka.client.record_batch import RecordBatch
+from regiomet.kafka.client.writer import open_writer
 
 
 @asynccontextmanager

@@ -14,18 +14,18 @@ from regiomet.feeds.folder import WatchedFolder
 from regiomet.feeds.ledger import Ledger
 from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.simulated import CLEAR_EVENING, SimulatedNetwork
-from regiomet.formats.messages import decode_message
-from regiomet.formats.schemas import SCHEMAS
-from regiomet.kafka.bookmark import Bookmark
+from regiomet.kafka.client.bookmark import Bookmark
 from regiomet.model.alert import Alert
 from regiomet.model.settings import AnalysisSettings, ClosingSettings
 from regiomet.model.times import HOUR, format_time
+from regiomet.readers.decode import decode_message
 from regiomet.stages.collect import CollectStage
 from regiomet.stages.contract import Clock, Incoming, Outgoing, OutgoingBlock, Stream
 from regiomet.stages.decode import DecodeStage
 from regiomet.stages.regionalise import RegionaliseStage
 from regiomet.stages.replay import replay
 from regiomet.stages.setup import load_setup
+from regiomet.writers.schemas import SCHEMAS
 
 V1 = Path(__file__).parent / "v1"
 HALF_COLLECTED = CLEAR_EVENING + 9 * HOUR
@@ -149,15 +149,12 @@ async def test_a_feed_sends_only_what_its_ledger_lacks(tmp_path, monkeypatch):
     for name in ("ledger", "incoming"):
         shutil.copytree(V1 / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
-    with Path("incoming/simulated.txt").open("ab") as growing:  # noqa: ASYNC230
-        growing.write(SimulatedNetwork().bulletin(CLEAR_EVENING + HOUR))
+    with Path("incoming/simulated.jsonl").open("ab") as growing:  # noqa: ASYNC230
+        growing.write(b'{"station":"simulated","time":"2024-02-13T16:00:00Z","temperature_c":3.5}\n')
     sent = asyncio.Queue()
     with closing(Ledger("ledger", "simulated")) as ledger:
         folder = WatchedFolder("/proc/self/cwd/incoming", FeedSettings(quiet_s=0.05), ledger, sent.put)
         watching = asyncio.create_task(folder.run())
         messages = await asyncio.wait_for(sent.get(), 180)
         watching.cancel()
-    hours = {
-        time for value, _ in messages for time in decode_message(value, HALF_COLLECTED).observations.time
-    }
-    assert hours == {CLEAR_EVENING + HOUR}
+    assert [orjson.loads(value)["temperature_c"] for value, _ in messages] == [3.5]

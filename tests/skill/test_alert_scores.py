@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from regiomet.skill.alert_scores import score_alerts
-from tests.analysis.test_alerts import NAN, SETTINGS, run
+from tests.analysis.alerts.test_alerts import NAN, SETTINGS, run
 
 SYMBOLS = {".": 0.0, "#": 1.0, " ": NAN}
 

@@ -4,16 +4,16 @@ import numpy as np
 import orjson
 import pytest
 
+from regiomet.analysis.scoring.scores import brier_scores, error_scores
+from regiomet.analysis.scoring.truth import lowest_ahead
 from regiomet.cli.main import main
-from regiomet.formats.files import read_in_time_order
-from regiomet.formats.site_table import builtin_stations
 from regiomet.model.observation import Decoded, Observations
 from regiomet.model.settings import METHODS, AnalysisSettings
 from regiomet.model.times import HOUR, parse_time
+from regiomet.readers.files import read_in_time_order
 from regiomet.skill.archive import Archive
-from regiomet.skill.scores import brier_scores, error_scores
-from regiomet.skill.truth import lowest_ahead
 from regiomet.skill.verification import Trial, leave_each_out
+from regiomet.tables.site_table import builtin_stations
 from tests.networks import calibration, hours
 
 START, END = parse_time("2020-01-20"), parse_time("2020-01-25")

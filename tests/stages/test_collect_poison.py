@@ -1,4 +1,4 @@
-from regiomet.analysis.history import History
+from regiomet.analysis.stations.history import History
 from regiomet.model.times import HOUR
 from tests.networks import NOON
 from tests.stages.test_collect import Desk, hour

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 from regiomet.feeds.simulated import CLEAR_EVENING, SimulatedNetwork
-from regiomet.formats.messages import decode_message
 from regiomet.model.settings import AnalysisSettings, ClosingSettings
 from regiomet.model.times import HOUR, format_time
+from regiomet.readers.decode import decode_message
 from regiomet.stages.contract import Incoming, OutgoingBlock, Stream
 from regiomet.stages.pipeline import Pipeline
 from regiomet.stages.replay import replay

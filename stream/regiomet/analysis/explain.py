@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from regiomet.analysis.places import positions_km
+from regiomet.analysis.aim.weights import Weights
+from regiomet.analysis.fields.core import at_height, wind_at_height
 from regiomet.analysis.regionaliser import Regionaliser
-from regiomet.analysis.values import at_height, wind_at_height
-from regiomet.analysis.weights import Weights
+from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.calibration import QUANTITIES, Calibration
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites

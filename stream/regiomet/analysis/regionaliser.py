@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from regiomet.analysis import boundary_layer
-from regiomet.analysis.hazards import hazard_columns
-from regiomet.analysis.interpolation import Aloft, FieldSet, FieldTable, field_sets, site_rows
-from regiomet.analysis.lifting import Columns
-from regiomet.analysis.lowering import Lowered, lower
-from regiomet.analysis.places import Places, positions_km
-from regiomet.analysis.values import core_columns, core_flags, flag_bits, height_columns, hour_profile
-from regiomet.analysis.weights import Change, Weights, updated
+from regiomet.analysis import fields as boundary_layer
+from regiomet.analysis.aim.interpolation import Aloft, FieldSet, FieldTable, field_sets, site_rows
+from regiomet.analysis.aim.lifting import Columns
+from regiomet.analysis.aim.lowering import Lowered, lower
+from regiomet.analysis.aim.weights import Change, Weights, updated
+from regiomet.analysis.fields.core import core_columns, core_flags, flag_bits, height_columns, hour_profile
+from regiomet.analysis.fields.hazards import hazard_columns
+from regiomet.analysis.terrain.site_surfaces import Places, positions_km
 from regiomet.model.calibration import Calibration
 from regiomet.model.estimate import Estimates
 from regiomet.model.settings import AnalysisSettings

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from regiomet.analysis.network import Network
-from regiomet.analysis.places import TYPICAL_Z0_M
 from regiomet.analysis.regionaliser import Regionaliser
+from regiomet.analysis.stations.gaps import Network
+from regiomet.analysis.terrain.site_surfaces import TYPICAL_Z0_M
 from regiomet.model.calibration import Calibration
 from regiomet.model.estimate import Estimates
 from regiomet.model.settings import AnalysisSettings

@@ -7,8 +7,8 @@ import time
 
 from regiomet.cli.options import argument
 from regiomet.cli.stopping import stoppable
-from regiomet.kafka.broker import LocalBroker
-from regiomet.kafka.jars import KAFKA_VERSION
+from regiomet.kafka.local.broker import LocalBroker
+from regiomet.kafka.local.jars import KAFKA_VERSION
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

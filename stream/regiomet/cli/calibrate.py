@@ -40,8 +40,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import numpy as np
 
-    from regiomet.formats import calibration_files as files
-    from regiomet.skill.calibration import calibrate
+    from regiomet.skill.fit.calibration import calibrate
+    from regiomet.tables import calibration_files as files
 
     check_period(args)
     if find_spec("scipy") is None:

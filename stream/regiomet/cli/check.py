@@ -14,11 +14,11 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from regiomet.cli.options import add_settings, all_settings, load_settings
+from regiomet.desk.settings import DeskSettings
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.alert import AlertSettings
 from regiomet.model.errors import SettingsError
 from regiomet.model.settings import AnalysisSettings
-from regiomet.web.desk_settings import DeskSettings
 
 if TYPE_CHECKING:
     import numpy as np
@@ -36,12 +36,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from regiomet.kafka.security import security_options
+    from regiomet.desk.app import Desk
+    from regiomet.kafka.client.security import security_options
     from regiomet.stages.setup import load_setup
-    from regiomet.web.desk import Desk
 
     logging.basicConfig(format="%(message)s")
-    logging.getLogger("regiomet.formats").setLevel(logging.INFO)
+    logging.getLogger("regiomet.tables").setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     _warn_of_misspelt_variables()
@@ -92,7 +92,7 @@ def _nearest(targets: Sites, stations: Sites, count: int) -> tuple[np.ndarray, n
     """The rows of each target's nearest stations, and how many km away they are."""
     import numpy as np
 
-    from regiomet.analysis.places import positions_km
+    from regiomet.analysis.terrain.site_surfaces import positions_km
     from regiomet_kernels.neighbours import EARTH_RADIUS_KM, nearby_order, nearest
 
     points = positions_km(targets)

@@ -16,8 +16,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from regiomet.formats.files import read_files
-    from regiomet.formats.observation_json import json_lines
+    from regiomet.readers.files import read_files
+    from regiomet.readers.observation_json import json_lines
 
     counts: Counter[str] = Counter()
     for decoded in read_files(args.files, args.received):

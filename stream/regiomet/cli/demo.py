@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from regiomet.cli.options import add_period, add_settings, load_settings
 from regiomet.demo.settings import DemoSettings
+from regiomet.desk.settings import DeskSettings
 from regiomet.model.alert import AlertSettings
 from regiomet.model.errors import SettingsError
 from regiomet.model.settings import AnalysisSettings, ClosingSettings
-from regiomet.web.desk_settings import DeskSettings
-from regiomet.web.settings import LogSettings, WebSettings
+from regiomet.service.settings import LogSettings, WebSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,9 +34,9 @@ def run(args: argparse.Namespace) -> int:
     closing, pace_s = load_settings(ClosingSettings, args), load_settings(DemoSettings, args).pace_s
 
     with stoppable(0):
-        from regiomet.cli.logs import configure_logging
         from regiomet.demo.playback import FilePlayback, SimulatedPlayback
         from regiomet.demo.show import Show
+        from regiomet.service.logs import configure_logging
         from regiomet.stages.setup import load_setup
 
         configure_logging(LogSettings(log_level="warning", log_format="text"))

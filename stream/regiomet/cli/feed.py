@@ -7,7 +7,7 @@ from regiomet.cli.options import add_period, add_received, add_settings, check_p
 from regiomet.feeds.settings import FeedSettings
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.errors import SettingsError
-from regiomet.web.settings import LogSettings
+from regiomet.service.settings import LogSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,9 +28,9 @@ def run(args: argparse.Namespace) -> int:
     from regiomet.cli.stopping import run_stoppably, stoppable
 
     with stoppable(INTERRUPTED):
-        from regiomet.cli.logs import configure_logging
         from regiomet.feeds.sources import feed, parse_sources
-        from regiomet.kafka.security import security_options
+        from regiomet.kafka.client.security import security_options
+        from regiomet.service.logs import configure_logging
 
         settings, kafka = load_settings(FeedSettings, args), load_settings(KafkaSettings, args)
         configure_logging(load_settings(LogSettings, args))

@@ -21,8 +21,8 @@ SETTINGS_MODULES = (
     "regiomet.demo.settings",
     "regiomet.feeds.settings",
     "regiomet.kafka.settings",
-    "regiomet.web.settings",
-    "regiomet.web.desk_settings",
+    "regiomet.service.settings",
+    "regiomet.desk.settings",
     "regiomet.model.settings",
     "regiomet.model.alert",
 )

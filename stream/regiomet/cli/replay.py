@@ -28,13 +28,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import orjson
 
-    from regiomet.formats.files import read_in_time_order
-    from regiomet.formats.value_files import open_values
     from regiomet.model.station_hours import MEMORY_H
     from regiomet.model.times import HOUR
     from regiomet.model.variables import estimated_variables
+    from regiomet.readers.files import read_in_time_order
     from regiomet.stages.replay import Tally, replay
     from regiomet.stages.setup import load_setup
+    from regiomet.writers.value_files import open_values
 
     check_period(args)
     settings = load_settings(AnalysisSettings, args)

@@ -46,9 +46,9 @@ def report_tally(tally: Tally) -> None:
 
 
 def read_archive(args: argparse.Namespace, settings: AnalysisSettings) -> Archive:
-    from regiomet.formats.site_table import read_stations
     from regiomet.skill.archive import Archive
     from regiomet.stages.replay import Tally
+    from regiomet.tables.site_table import read_stations
 
     table, tally = read_stations(settings.stations, settings.region), Tally()
     try:

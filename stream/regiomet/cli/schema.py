@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from regiomet.formats.schemas import SCHEMAS
+    from regiomet.writers.schemas import SCHEMAS
 
     if args.document == "asyncapi":
         text = asyncapi_text(load_settings(KafkaSettings, args))
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def asyncapi_text(kafka: KafkaSettings) -> str:
-    from regiomet.formats.asyncapi import PUBLIC_STREAMS, asyncapi_document
+    from regiomet.writers.asyncapi import PUBLIC_STREAMS, asyncapi_document
 
     topics = {stream: kafka.topic(stream) for stream in PUBLIC_STREAMS}
     return _json(asyncapi_document(kafka.bootstrap.split(","), kafka.security_protocol, topics))

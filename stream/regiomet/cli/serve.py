@@ -5,11 +5,11 @@ import logging
 
 from regiomet import __version__
 from regiomet.cli.options import add_settings, load_settings
+from regiomet.desk.settings import DeskSettings
 from regiomet.kafka.settings import KafkaSettings, RunnerSettings
 from regiomet.model.alert import AlertSettings
 from regiomet.model.settings import AnalysisSettings, ClosingSettings
-from regiomet.web.desk_settings import DeskSettings
-from regiomet.web.settings import LogSettings, WebSettings
+from regiomet.service.settings import LogSettings, WebSettings
 
 log = logging.getLogger(__name__)
 
@@ -44,14 +44,14 @@ def _serve(args: argparse.Namespace) -> None:
     web, desk = load_settings(WebSettings, args), load_settings(DeskSettings, args)
     alerts, logs = load_settings(AlertSettings, args), load_settings(LogSettings, args)
 
-    from regiomet.cli.logs import configure_logging
-    from regiomet.cli.serving import serve
     from regiomet.cli.stopping import run_stoppably
-    from regiomet.kafka.chain import weather_service
-    from regiomet.kafka.security import security_options
+    from regiomet.desk.app import Desk
+    from regiomet.kafka.client.security import security_options
+    from regiomet.service.chain import weather_service
+    from regiomet.service.logs import configure_logging
+    from regiomet.service.metrics import Metrics
+    from regiomet.service.serving import serve
     from regiomet.stages.setup import load_setup
-    from regiomet.web.desk import Desk
-    from regiomet.web.metrics import Metrics
 
     configure_logging(logs)
     security_options(kafka)  # a bad TLS file is a bad setting, not an outage to wait out

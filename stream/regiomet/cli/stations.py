@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from regiomet.formats.site_table import read_stations, write_sites
+    from regiomet.tables.site_table import read_stations, write_sites
 
     settings = load_settings(AnalysisSettings, args)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -75,8 +75,8 @@ def run(args: argparse.Namespace) -> None:
     import orjson
 
     from regiomet.analysis.transform import transform
-    from regiomet.formats.calibration_files import read_calibration
     from regiomet.skill.tables import aligned
+    from regiomet.tables.calibration_files import read_calibration
 
     settings = replace(load_settings(AnalysisSettings, args), fields=("heights",))
     weather = {

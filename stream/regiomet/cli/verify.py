@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _mast(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
-    from regiomet.skill.mast import mast_table, verify_mast
+    from regiomet.skill.cabauw.mast import mast_table, verify_mast
 
     result = verify_mast(args.files)
     return result, mast_table(result)
@@ -81,10 +81,10 @@ def _mast(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
 def _network(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     import numpy as np
 
-    from regiomet.formats.calibration_files import read_calibration
-    from regiomet.skill.paper import paper_experiment, paper_table
+    from regiomet.skill.cabauw.paper import paper_experiment, paper_table
     from regiomet.skill.tables import verification_table
     from regiomet.skill.verification import Trial, leave_each_out, summarise
+    from regiomet.tables.calibration_files import read_calibration
 
     settings = load_settings(AnalysisSettings, argparse.Namespace(**vars(args) | {"method": None}))
     alerts, calibration = load_settings(AlertSettings, args), read_calibration(settings.calibration)

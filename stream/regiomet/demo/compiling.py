@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 
-from regiomet.formats.messages import warm_up_decoders
-from regiomet.kafka import record_batch
+from regiomet.kafka.client import record_batch
+from regiomet.readers.decode import warm_up_decoders
 from regiomet.stages.setup import Setup, warm_up
 
 

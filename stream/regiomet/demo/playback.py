@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from regiomet.feeds.files import send_messages
 from regiomet.feeds.simulated import CLEAR_EVENING, play
 from regiomet.feeds.sink import Message, Sink
-from regiomet.formats.files import read_messages
-from regiomet.formats.messages import decode_message
+from regiomet.readers.decode import decode_message
+from regiomet.readers.files import read_messages
 
 LEAD_IN_H = 24
 

@@ -7,18 +7,18 @@ from collections.abc import Sequence
 
 from regiomet.feeds.kafka_sink import KafkaSink
 from regiomet.feeds.sink import Message
-from regiomet.kafka.broker import LocalBroker
-from regiomet.kafka.chain import weather_service
 from regiomet.kafka.follow import Deliver, follow
+from regiomet.kafka.local.broker import LocalBroker
 from regiomet.kafka.settings import KafkaSettings, RunnerSettings
 from regiomet.kafka.topics import ensure_topics
 from regiomet.model.settings import ClosingSettings
 from regiomet.model.times import DAY, format_time
+from regiomet.service.chain import weather_service
+from regiomet.service.health import Health
+from regiomet.service.metrics import Metrics
 from regiomet.stages.contract import Incoming, Outgoing, OutgoingBlock, Stream
 from regiomet.stages.pipeline import Pipeline
 from regiomet.stages.setup import Setup
-from regiomet.web.health import Health
-from regiomet.web.metrics import Metrics
 
 SHOWN = (Stream.HOURS, Stream.VALUES, Stream.ALERTS, Stream.REJECTED)
 TICK_S = 0.5

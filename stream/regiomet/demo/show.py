@@ -10,18 +10,18 @@ from regiomet.demo.compiling import compiling
 from regiomet.demo.console import Console, say
 from regiomet.demo.playback import Playback
 from regiomet.demo.routes import InProcess, ThroughKafka
+from regiomet.desk.app import Desk
+from regiomet.desk.settings import DeskSettings
 from regiomet.feeds.sink import Sink
-from regiomet.kafka.broker import LocalBroker
+from regiomet.kafka.local.broker import LocalBroker
 from regiomet.model.errors import InputError, RegiometError
 from regiomet.model.settings import ClosingSettings
+from regiomet.service.health import Health
+from regiomet.service.metrics import Metrics
+from regiomet.service.server import create_app, listening
+from regiomet.service.settings import WebSettings
 from regiomet.stages.contract import Stream
 from regiomet.stages.setup import Setup
-from regiomet.web.desk import Desk
-from regiomet.web.desk_settings import DeskSettings
-from regiomet.web.health import Health
-from regiomet.web.metrics import Metrics
-from regiomet.web.server import create_app, listening
-from regiomet.web.settings import WebSettings
 
 REFRESH_S = 0.25
 LAST_VALUES_S = 10.0  # beyond the time that an incomplete hour takes to settle

@@ -9,8 +9,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from regiomet.feeds.sink import Message, Sink
-from regiomet.formats.files import read_messages
 from regiomet.model.errors import InputError
+from regiomet.readers.files import read_messages
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import orjson
 
-from regiomet.formats.containers import open_record
-from regiomet.formats.limits import LimitError
 from regiomet.model.observation import Rejection
+from regiomet.readers.containers import open_record
+from regiomet.readers.limits import LimitError
 
 _PACKED = re.compile(rb"\x1f\x8b|BZh[1-9]|PK\x03\x04")
 _ENVELOPE_START = re.compile(rb"\x01\r*\n|ZCZC")

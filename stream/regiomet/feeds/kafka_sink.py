@@ -12,11 +12,11 @@ from aiokafka import AIOKafkaProducer
 from aiokafka.errors import MessageSizeTooLargeError
 
 from regiomet.feeds.sink import Message, Sink
-from regiomet.kafka import clients
-from regiomet.kafka.backoff import Backoff
-from regiomet.kafka.errors import KAFKA_TROUBLE, KafkaUnavailable, deadline, explain
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.errors import KAFKA_TROUBLE, KafkaUnavailable, deadline, explain
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import LARGEST_RECORD_BYTES, ensure_topics
+from regiomet.model.backoff import Backoff
 from regiomet.model.times import format_time
 from regiomet.stages.contract import Stream
 

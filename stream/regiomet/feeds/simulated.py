@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 
 from regiomet.feeds.simulated_weather import CLEAR_EVENING, Weather, WeatherModel
 from regiomet.feeds.sink import Message, Sink
-from regiomet.formats.site_table import builtin_stations
 from regiomet.model.site import Sites
 from regiomet.model.times import HOUR
+from regiomet.tables.site_table import builtin_stations
 
 __all__ = ["CLEAR_EVENING", "SimulatedNetwork", "play"]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regiomet.analysis.coast import coast_distance_km
+from regiomet.analysis.terrain.coast import coast_distance_km
 from regiomet.model.site import Sites
 from regiomet.model.times import DAY, HOUR, parse_time
 

@@ -23,9 +23,9 @@ from regiomet.feeds.polled_url import PolledUrl, fill_in
 from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.simulated import play
 from regiomet.feeds.wis2 import PUBLIC_LOGIN, SYNOP_TOPIC, Wis2
-from regiomet.formats.containers import STDIN
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.errors import InputError, SettingsError
+from regiomet.readers.containers import STDIN
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from typing import Any
 import orjson
 from yarl import URL
 
-from regiomet.formats.limits import RECORD_BYTES
 from regiomet.model.times import parse_time
+from regiomet.readers.limits import RECORD_BYTES
 
 LARGEST_NOTIFICATION_BYTES = 64 << 10  # eight times what the standard allows
 # MD5 is of the standard's drafts, and still sent.

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from aiokafka import TopicPartition
 
-from regiomet.kafka import clients
-from regiomet.kafka.backoff import Backoff
-from regiomet.kafka.errors import KAFKA_TROUBLE, deadline, explain
-from regiomet.kafka.reader import open_reader
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.errors import KAFKA_TROUBLE, deadline, explain
+from regiomet.kafka.client.reader import open_reader
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import ensure_topics
+from regiomet.model.backoff import Backoff
 from regiomet.stages.contract import Stream
 
 log = logging.getLogger(__name__)

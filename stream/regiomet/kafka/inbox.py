@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from aiokafka import ConsumerRecord, TopicPartition
 
-from regiomet.kafka.errors import deadline
+from regiomet.kafka.client.errors import deadline
+from regiomet.kafka.client.reader import Reader
 from regiomet.kafka.outbox import ARRIVED_HEADER
-from regiomet.kafka.reader import Reader
 from regiomet.stages.contract import Incoming
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from regiomet.kafka.errors import KafkaUnavailable
+from regiomet.kafka.client.errors import KafkaUnavailable
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import Topic, ensure, state_topic, stream_topic
 from regiomet.stages.contract import Stage, Stream

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from aiokafka import TopicPartition
 from aiokafka.partitioner import murmur2
 
+from regiomet.kafka.client.record_batch import BATCH_BYTES, Record, RecordBatch, batch_of, batches_of
 from regiomet.kafka.job import Layout
-from regiomet.kafka.record_batch import BATCH_BYTES, Record, RecordBatch, batch_of, batches_of
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import LARGEST_RECORD_BYTES
 from regiomet.stages.contract import (

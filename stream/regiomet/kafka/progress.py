@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from regiomet.kafka import clients
-from regiomet.kafka.backoff import Backoff
-from regiomet.kafka.bookmark import Bookmark, Bookmarks
-from regiomet.kafka.errors import KAFKA_TROUBLE, deadline, explain
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.bookmark import Bookmark, Bookmarks
+from regiomet.kafka.client.errors import KAFKA_TROUBLE, deadline, explain
 from regiomet.kafka.job import Job, Monitor, ensure_layout
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.watermark import Offsets, Watermark
+from regiomet.model.backoff import Backoff
 from regiomet.stages.contract import Measurement
 
 log = logging.getLogger(__name__)

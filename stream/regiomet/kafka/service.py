@@ -4,13 +4,13 @@ import asyncio
 import logging
 from collections.abc import Callable, Sequence
 
-from regiomet.kafka import record_batch
+from regiomet.kafka.client import record_batch
 from regiomet.kafka.job import Job, Monitor
+from regiomet.kafka.membership import Runner
 from regiomet.kafka.progress import Progress
-from regiomet.kafka.runner import Runner
 from regiomet.kafka.settings import KafkaSettings, RunnerSettings
 from regiomet.kafka.stage_thread import called
-from regiomet.kafka.worker import Surroundings
+from regiomet.kafka.transaction import Surroundings
 from regiomet.stages.contract import Measurement
 
 log = logging.getLogger(__name__)

@@ -2,9 +2,9 @@
 
 from aiokafka import TopicPartition
 
-from regiomet.kafka import clients
-from regiomet.kafka.errors import deadline
-from regiomet.kafka.reader import Reader
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.errors import deadline
+from regiomet.kafka.client.reader import Reader
 from regiomet.kafka.settings import KafkaSettings
 
 

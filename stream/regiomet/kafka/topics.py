@@ -10,8 +10,8 @@ from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from aiokafka.errors import TopicAlreadyExistsError, for_code
 
-from regiomet.kafka import clients
-from regiomet.kafka.errors import KafkaUnavailable, deadline
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.errors import KafkaUnavailable, deadline
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.stages.contract import Stream
 

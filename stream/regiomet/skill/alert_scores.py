@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from regiomet.analysis.alerts.hysteresis import RAISED, STANDING
 from regiomet.analysis.alerts.rule import apply_rule, as_published
 from regiomet.model.alert import HAZARD_DETAILS, AlertSettings
-from regiomet_kernels.episodes import RAISED, STANDING
 
 ALERT_PROBABILITY = {hazard: details.field for hazard, details in HAZARD_DETAILS.items()}
 SPELL_GAP_H = 6  # reports of a hazard at most this far apart belong to one event

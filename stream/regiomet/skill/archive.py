@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regiomet.analysis.history import stations_of
-from regiomet.analysis.merge import winners
-from regiomet.analysis.quality import check_alone
-from regiomet.formats.files import PathLike, read_in_time_order
+from regiomet.analysis.stations.history import stations_of
+from regiomet.analysis.stations.merge import winners
+from regiomet.analysis.stations.quality import check_alone
 from regiomet.model.errors import InputError, SettingsError
 from regiomet.model.observation import Decoded, Observations
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import GRIDDED, MEMORY_H, StationHours, gridded
 from regiomet.model.times import HOUR
+from regiomet.readers.files import PathLike, read_in_time_order
 from regiomet.stages.replay import Tally
 
 LOOKAHEAD_H = 6

@@ -6,12 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from regiomet.analysis.interpolation import INVERSE_DISTANCE_NEIGHBOURS
-from regiomet.analysis.lifting import Columns
-from regiomet.analysis.places import Places, positions_km, with_elevations, with_roughness
+from regiomet.analysis.aim.interpolation import INVERSE_DISTANCE_NEIGHBOURS
+from regiomet.analysis.aim.lifting import Columns
+from regiomet.analysis.aim.trends import FOG_M
+from regiomet.analysis.fields.core import SD_FIELDS
 from regiomet.analysis.regionaliser import estimate_columns
-from regiomet.analysis.trends import FOG_M
-from regiomet.analysis.values import SD_FIELDS
+from regiomet.analysis.scoring.leave_out import (
+    for_each,
+    for_verifying,
+    interpolate,
+    nearest_available,
+    others,
+)
+from regiomet.analysis.scoring.scores import brier_scores, coverage, error_scores
+from regiomet.analysis.scoring.truth import below, observed
+from regiomet.analysis.terrain.site_surfaces import Places, positions_km, with_elevations, with_roughness
 from regiomet.model.alert import HAZARDS, AlertSettings
 from regiomet.model.calibration import HAZARD_OUTPUTS, QUANTITIES, Calibration
 from regiomet.model.errors import InputError
@@ -21,9 +30,6 @@ from regiomet.model.station_hours import StationHours
 from regiomet.model.times import HOUR, format_time
 from regiomet.skill.alert_scores import ALERT_PROBABILITY, score_alerts
 from regiomet.skill.archive import Archive
-from regiomet.skill.leave_out import for_each, for_verifying, interpolate, nearest_available, others
-from regiomet.skill.scores import brier_scores, coverage, error_scores
-from regiomet.skill.truth import below, observed
 from regiomet_kernels.kriging import inverse_distance_weights
 
 VERIFICATION_SCHEMA = 1

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from regiomet.analysis.history import History
+from regiomet.analysis.stations.history import History
 from regiomet.model.settings import ClosingSettings
 from regiomet.model.times import DAY, HOUR, format_time
 from regiomet.stages.contract import Clock

@@ -8,10 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from regiomet.analysis.boundary_layer import SOUNDING_MEMORY_H
-from regiomet.analysis.history import History, Hour, identified
-from regiomet.analysis.merge import has_data
-from regiomet.formats.observation_json import json_lines
+from regiomet.analysis.fields import SOUNDING_MEMORY_H
+from regiomet.analysis.stations.history import History, Hour, identified
+from regiomet.analysis.stations.merge import has_data
 from regiomet.model.errors import InputError
 from regiomet.model.observation import Observations
 from regiomet.model.packing import pack, unpack
@@ -20,6 +19,7 @@ from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import MEMORY_H
 from regiomet.model.times import HOUR, format_time
+from regiomet.readers.observation_json import json_lines
 from regiomet.stages.closing import EARLIEST_S, MOST_OPEN_HOURS, Closing
 from regiomet.stages.contract import Clock, Incoming, Measurement, Outgoing, Output, StateChange, Stream
 from regiomet.stages.rejection import rejection

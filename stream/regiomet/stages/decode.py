@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from regiomet.formats.messages import decode_message
 from regiomet.model.times import parse_time
+from regiomet.readers.decode import decode_message
 from regiomet.stages.contract import Clock, Incoming, Measurement, Outgoing, Output, Stream
 from regiomet.stages.rejection import rejection
 from regiomet.stages.reports_record import pack_reports

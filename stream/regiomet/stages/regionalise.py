@@ -10,7 +10,6 @@ import orjson
 
 from regiomet.analysis.alerts import AlertTracker
 from regiomet.analysis.regionaliser import Regionaliser
-from regiomet.formats.value_json import ValueEncoder
 from regiomet.model.alert import Alert
 from regiomet.model.site import Sites
 from regiomet.model.snapshot import Snapshot
@@ -26,6 +25,7 @@ from regiomet.stages.contract import (
     Stream,
 )
 from regiomet.stages.setup import Setup
+from regiomet.writers.value_json import ValueEncoder
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ import contextlib
 
 import orjson
 
-from regiomet.formats.schemas import REJECTED_SCHEMA
 from regiomet.model.times import format_time
 from regiomet.stages.contract import Outgoing, Stream
+from regiomet.writers.schemas import REJECTED_SCHEMA
 
 _LONGEST_TEXT, _LONGEST = 1 << 20, 4 << 20  # bytes; escaped or encoded, it must still fit a record
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from regiomet.analysis.alerts import AlertTracker
-from regiomet.analysis.history import History, identified
-from regiomet.analysis.merge import has_data
-from regiomet.analysis.quality import Failure
 from regiomet.analysis.regionaliser import Regionaliser
+from regiomet.analysis.stations.history import History, identified
+from regiomet.analysis.stations.merge import has_data
+from regiomet.analysis.stations.quality import Failure
 from regiomet.model.alert import Alert
 from regiomet.model.estimate import Estimates
 from regiomet.model.observation import Decoded, Observations, Rejection

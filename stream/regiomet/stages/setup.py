@@ -7,19 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from regiomet.analysis.alerts import AlertTracker
-from regiomet.analysis.history import History
-from regiomet.analysis.places import with_elevations, with_roughness
 from regiomet.analysis.regionaliser import Regionaliser
-from regiomet.formats.calibration_files import read_calibration
-from regiomet.formats.messages import warm_up_decoders
-from regiomet.formats.site_table import builtin_targets, read_sites, read_stations
-from regiomet.formats.value_json import ValueEncoder
+from regiomet.analysis.stations.history import History
+from regiomet.analysis.terrain.site_surfaces import with_elevations, with_roughness
 from regiomet.model.alert import AlertSettings
 from regiomet.model.calibration import Calibration
 from regiomet.model.observation import Observations
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.times import HOUR, parse_time
+from regiomet.readers.decode import warm_up_decoders
+from regiomet.tables.calibration_files import read_calibration
+from regiomet.tables.site_table import builtin_targets, read_sites, read_stations
+from regiomet.writers.value_json import ValueEncoder
 
 _DEFAULT_ALERTS = AlertSettings()
 

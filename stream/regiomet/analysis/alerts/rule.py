@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from regiomet.analysis.alerts.hysteresis import advance
 from regiomet.model.alert import HAZARD_DETAILS, AlertSettings
 from regiomet.model.estimate import Estimates
 from regiomet.model.site import Sites
 from regiomet.model.variables import ESTIMATED
-from regiomet_kernels.episodes import advance
 
 LIKELY = 0.7  # from here on an alert is moderate or severe
 HARD_FROST_C = -3.0  # kills most open blossom

@@ -8,12 +8,12 @@ import numpy as np
 
 from regiomet.analysis.alerts import reasons, state
 from regiomet.analysis.alerts.episode import Episode
+from regiomet.analysis.alerts.hysteresis import CLEARED, EXPIRED, RAISED, STANDING, UPDATED
 from regiomet.analysis.alerts.rule import apply_rule, published_field, severities, thresholds
 from regiomet.model.alert import HAZARD_DETAILS, HAZARDS, Alert, AlertSettings
 from regiomet.model.estimate import POSITION_DECIMALS, Estimates
 from regiomet.model.site import Sites
 from regiomet.model.times import HOUR
-from regiomet_kernels.episodes import CLEARED, EXPIRED, RAISED, STANDING, UPDATED
 
 _episode_fields = attrgetter(*(entry.name for entry in fields(Episode)))
 _StoredEpisode = tuple[Episode, tuple[int, ...]]  # with its row of STANDING

@@ -1,0 +1,157 @@
+"""Fog and frost: the physics and the neighbours' reports feed a small fitted network."""
+
+import numpy as np
+
+from regiomet.analysis.aim.interpolation import Aloft
+from regiomet.analysis.aim.lifting import Columns
+from regiomet.analysis.aim.lowering import Lowered
+from regiomet.analysis.aim.trends import SIGHT, TRENDS, WEATHER
+from regiomet.analysis.fields.core import wind_at_height
+from regiomet.analysis.terrain.site_surfaces import Places
+from regiomet.model.calibration import CONTRASTS, HAZARD_OUTPUTS, HazardModel
+from regiomet.model.errors import SettingsError
+from regiomet.model.times import HOUR
+from regiomet.model.variables import Flag
+from regiomet_kernels.elementary import at_least, clip, known_or, log, soft_clip
+from regiomet_kernels.hazards import deposition, logistic, surface_excess
+from regiomet_kernels.humidity import saturation_pressure
+from regiomet_kernels.jit import kernel
+from regiomet_kernels.linear import dense
+from regiomet_kernels.sun import sun_sine
+
+SHALLOW_FOG_WIND_MS = 2.0  # van Ulden and Wieringa (1996), section 3.2
+FOG_WORTH_TYPING = 0.1
+_EDGE = np.float32(2)
+
+# Each is held to the range in which the network has seen it, so that it never extrapolates far.
+RANGES = {
+    "temperature": (-12, 22), "dewpoint": (-14, 18), "surface_excess": (-8, 8), "net_radiation": (-100, 500),
+    "sensible_heat": (-80, 150), "latent_heat": (-40, 300), "stability": (-4, 4), "log_wind": (0, 2.8),
+    "log_wind_aloft": (0, 3), "friction_velocity": (0, 1), "log_depression": (-2, 3), "cloud": (0, 1),
+    "temperature_sd": (0.2, 2), "warmer_than_nearby": (-3, 3), "pressure": (-35, 30),
+    "sun_3h_ago": (-0.9, 0.9), "sun": (-0.9, 0.9), "sun_in_3h": (-0.9, 0.9), "sun_in_6h": (-0.9, 0.9),
+    "exposure": (-1, 2), "mean_exposure": (-0.6, 1.5), "near_water": (0, 1), "far_water": (0, 1),
+    "shore": (0, 1), "warm_for_the_day": (-8, 8), "moist_for_the_day": (-3, 3), "warming_3h": (-7, 7),
+    "depression": (0, 10), "saturated": (0, 1), "warming_1h": (-3, 3), "drying_1h": (-3, 3),
+    "drying_3h": (-7, 7), "freshening_3h": (-4, 4), "clouding_3h": (-1, 1), "pressure_rise_3h": (-4, 4),
+    "cooling_yesterday": (-8, 9), "near_freezing": (-2, 5),
+    "below_days_highest": (0, 16), "precipitating": (0, 1), "days_sunshine": (0, 300),
+    "log_visibility": (-3, 3.5), "fog": (0, 1), "mist": (0, 1), "fog_1h_ago": (0, 1), "fog_3h_ago": (0, 1),
+    "clearing_1h": (-3, 3), "days_fog": (0, 1), "sight_km": (5, 60),
+}  # fmt: skip
+# The network is told when one of these is unknown, and each stands for its kind.
+MAY_BE_UNKNOWN = (
+    "log_visibility",
+    "cloud",
+    "log_wind",
+    "dewpoint",
+    "warming_1h",
+    "warming_3h",
+    "cooling_yesterday",
+)
+
+NEED_WIND = ("surface_excess", "sensible_heat", "latent_heat", "stability", "friction_velocity")
+
+
+def surface_temperature(lowered: Lowered) -> np.ndarray:
+    surface, fluxes = lowered.surface, lowered.fluxes
+    excess = surface_excess(
+        surface.screen_height, surface.net_radiation,
+        fluxes.friction_velocity, fluxes.temperature_scale, fluxes.inverse_length,
+    )  # fmt: skip
+    land = lowered.temperature_c + excess
+    return np.where(surface.water, surface.air.water_c, land) if surface.water.any() else land
+
+
+def predictors(places: Places, time: np.ndarray, aloft: Aloft, lowered: Lowered, core: Columns) -> Columns:
+    """The RANGES' values, NaN where unknown."""
+    nearby, sight, temperature = aloft["nearby"], aloft["sight"], core["temperature_c"]
+    found = {
+        "temperature": temperature,
+        "near_freezing": temperature,
+        "dewpoint": core["dewpoint_c"],
+        "surface_excess": surface_temperature(lowered) - temperature,
+        "net_radiation": lowered.surface.net_radiation,
+        "sensible_heat": core["sensible_heat_wm2"],
+        "latent_heat": core["latent_heat_wm2"],
+        "stability": soft_clip(30 * core["inverse_obukhov_length_per_m"], -4, 4),
+        "log_wind": log(1 + wind_at_height(lowered, places, places.displacement + 10)[0]),
+        "log_wind_aloft": log(1 + at_least(aloft["wind"]["wind_aloft"], 0)),
+        "friction_velocity": core["friction_velocity_ms"],
+        "log_depression": log(at_least(temperature - core["dewpoint_c"], 0) + np.float32(0.15)),
+        "cloud": nearby["cloud"],
+        "temperature_sd": core["temperature_sd_k"],
+        "warmer_than_nearby": aloft["temperature"]["level_temperature"] - nearby["level_temperature"],
+        "pressure": nearby["level_pressure"] / 100 - 1015,
+        "sun": lowered.surface.air.sun,
+        "sight_km": sight["nearest_km"] + 0 * sight["fog"],
+    }
+    found |= {name: found[name] + 0 * lowered.speed for name in NEED_WIND}
+    for name, hours in (("sun_3h_ago", -3), ("sun_in_3h", 3), ("sun_in_6h", 6)):
+        found[name] = sun_sine(places.zenith, time + hours * HOUR)
+    found |= {name: lowered.upwind[name] for name in CONTRASTS}
+    return found | {name: nearby[name] for name in TRENDS + WEATHER} | {name: sight[name] for name in SIGHT}
+
+
+@kernel
+def _scale(inputs: np.ndarray, centres: np.ndarray, factors: np.ndarray) -> None:
+    for row in range(len(inputs)):
+        values, centre, factor = inputs[row], centres[row], factors[row]
+        for i in range(len(values)):
+            values[i] = known_or(clip((values[i] - centre) * factor, -_EDGE, _EDGE), np.float32(0))
+
+
+def network_inputs(names: tuple[str, ...], found: Columns) -> np.ndarray:
+    """Shape (names, values): each predictor scaled to ±2, and 0 where it is unknown."""
+    inputs = np.empty((len(names), *found["temperature"].shape), np.float32)
+    for row, name in zip(inputs, names, strict=True):
+        if name in RANGES:
+            row[...] = found[name]
+        elif name.removeprefix("no_") in MAY_BE_UNKNOWN:
+            row[...] = np.isnan(found[name.removeprefix("no_")])
+        else:
+            raise SettingsError(f"the calibration's hazard model has an unknown predictor {name!r}")
+    inputs = inputs.reshape(len(names), -1)
+    low, high = np.array([RANGES.get(name, (-2, 2)) for name in names]).T
+    _scale(inputs, ((low + high) / 2).astype(np.float32), (4 / (high - low)).astype(np.float32))
+    return inputs
+
+
+def risks(model: HazardModel, found: Columns) -> Columns:
+    temperature = found["temperature"]
+    values = network_inputs(model.predictors, found)
+    for layer in model.layers:
+        values = dense(layer, values, -np.inf if layer is model.layers[-1] else 0.0)
+    values = values.reshape(-1, *temperature.shape) + 0 * temperature
+    risk = dict(zip(HAZARD_OUTPUTS, logistic(values[:-1]), strict=False))
+    for hazard in ("fog", "frost"):
+        risk[f"{hazard}_prob_6h"] = np.maximum(risk[f"{hazard}_prob_6h"], risk[f"{hazard}_prob_3h"])
+    risk["ground_frost_prob_6h"] = np.maximum(risk["ground_frost_prob_6h"], risk["frost_prob_6h"])
+    return risk | {"min_temperature_6h_c": temperature - values[-1]}
+
+
+def hazard_columns(
+    model: HazardModel, places: Places, time: np.ndarray, aloft: Aloft, lowered: Lowered, core: Columns
+) -> tuple[Columns, dict[Flag, np.ndarray]]:
+    found = predictors(places, time, aloft, lowered, core)
+    columns = risks(model, found)
+    surface, temperature = lowered.surface, core["temperature_c"]
+    surface_c = surface_temperature(lowered)
+    likely = np.maximum(columns["fog_prob_0h"], columns["fog_prob_3h"]) >= FOG_WORTH_TYPING
+    deep = (found["log_wind"] >= np.log1p(SHALLOW_FOG_WIND_MS)) + 0 * found["log_wind"]
+    depositing = deposition(
+        temperature, surface_c, saturation_pressure(core["dewpoint_c"]), surface.air.pressure,
+        wind_at_height(lowered, places, places.displacement + 2)[0], surface.net_radiation,
+    )  # fmt: skip
+    columns |= {
+        "surface_temperature_c": surface_c,
+        "deposition": depositing,
+        "fog_type": np.where(likely, deep, np.float32(np.nan)),
+    }
+    if places.water.any():  # there is no ground to freeze or to gather dew
+        columns["ground_frost_prob_6h"][:, places.water] = depositing[:, places.water] = np.nan
+    estimated = ~np.isnan(temperature)
+    return columns, {
+        Flag.NO_VISIBILITY: estimated & np.isnan(found["log_visibility"]),
+        Flag.NO_HISTORY: estimated & np.isnan(found["warming_1h"] + found["warming_3h"]),
+    }

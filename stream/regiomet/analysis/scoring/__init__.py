@@ -1,0 +1,1 @@
+"""Estimates held against what the stations saw."""

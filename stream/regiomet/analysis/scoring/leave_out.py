@@ -1,0 +1,120 @@
+"""Estimate a station from the others, with the service's own steps laid along time instead of targets.
+
+The station is taken out before the spatial check and the borrowing, so none of its reports can reach
+its own estimate.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from regiomet.analysis.aim.interpolation import Aloft, FieldSet, FieldTable, field_sets, site_rows
+from regiomet.analysis.aim.lifting import Columns
+from regiomet.analysis.aim.weights import Weights
+from regiomet.analysis.stations.gaps import Network
+from regiomet.analysis.stations.quality import check_with_neighbours
+from regiomet.analysis.terrain.site_surfaces import Places, positions_km
+from regiomet.model.calibration import Calibration
+from regiomet.model.settings import AnalysisSettings
+from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours
+
+T = TypeVar("T")
+
+MOST_NEIGHBOURS = 100  # in a larger network, stations beyond these have no measurable effect
+_HOURS_TOGETHER = 2000  # so that the working arrays stay near the processor
+
+
+def for_each(work: Callable[[int], T], stations: Sequence[int] | np.ndarray, threads: int) -> Iterator[T]:
+    pool = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4))
+    try:
+        yield from pool.map(work, stations)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def others(hours: StationHours, station: int, pool: np.ndarray, spatial_check: bool) -> StationHours:
+    """The reports of the stations in `pool`, without this one."""
+    position, pool = positions_km(hours.stations), pool[pool != station]
+    nearest = np.argsort(np.linalg.norm(position[pool] - position[station], axis=1), kind="stable")
+    rest = hours.take_stations(np.sort(pool[nearest[:MOST_NEIGHBOURS]]))
+    return check_with_neighbours(rest).passed if spatial_check else rest
+
+
+def nearest_available(
+    target: np.ndarray, stations: np.ndarray, available: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each distinct list of neighbours among (hours, stations), their distances, and each hour's list."""
+    distance = np.sqrt(np.square(stations[:, :3] - target[:3]).sum(axis=1))
+    order = np.argsort(distance, kind="stable")
+    changes = np.append(True, (available[1:] != available[:-1]).any(axis=1))
+    present = available[changes][:, order]
+    present &= present.cumsum(axis=1) <= count
+    packed = np.ascontiguousarray(np.packbits(present, axis=1))
+    _, first, which = np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True, return_inverse=True)
+    lists, places = np.nonzero(present[first])
+    rank = present[first].cumsum(axis=1)[lists, places] - 1
+    neighbours, km = np.zeros((len(first), count), np.int32), np.full((len(first), count), np.inf)
+    neighbours[lists, rank], km[lists, rank] = order[places], distance[order[places]]
+    return neighbours, km, which.ravel()[changes.cumsum() - 1]
+
+
+def interpolate(
+    runs: Sequence[AnalysisSettings],
+    calibration: Calibration,
+    rest: StationHours,
+    target: Places,
+    wanted: np.ndarray,
+) -> list[Aloft]:
+    """For each of the settings, the fields at one target in the `wanted` hours, shape (hours, 1).
+
+    The settings may differ in method and field groups only.
+    """
+    network = Network(runs[0], rest.stations)
+    stations = site_rows(network.places.position, network.places.elevation, network.places.descriptors)
+    site = site_rows(target.position, target.known_elevation, target.descriptors)
+    sets = [field_sets(settings, calibration) for settings in runs]
+    pieces: list[list[Aloft]] = [[] for _ in runs]
+    for start in range(0, len(rest), _HOURS_TOGETHER):
+        first = max(start - ANALYSIS_MEMORY_H, 0)
+        rows = start - first + np.flatnonzero(wanted[start : start + _HOURS_TOGETHER])
+        if not len(rows):
+            continue
+        filled = network.filled(rest.take_hours(slice(first, start + _HOURS_TOGETHER)))
+        for settings, chosen, piece in zip(runs, sets, pieces, strict=True):
+            fields = network.lifted(settings, *filled)
+            reach = settings.max_distance_km
+            piece.append(
+                {name: _at(one, fields, rows, site, stations, reach) for name, one in chosen.items()}
+            )
+    return [
+        {
+            name: {key: np.concatenate([part[name][key] for part in piece]) for key in fields}
+            for name, fields in piece[0].items()
+        }
+        for piece in pieces
+    ]
+
+
+def _at(
+    chosen: FieldSet, fields: Columns, rows: np.ndarray, site: np.ndarray, stations: np.ndarray, max_km: float
+) -> Columns:
+    available = chosen.available(fields)[rows]
+    neighbours, km, which = nearest_available(site[0], stations, available, chosen.weighting.count)
+    weights = chosen.weighting.weigh(np.repeat(site, len(km), axis=0), stations, neighbours, km)
+    # One table holds all hours, each with a row for every station that is ever a neighbour.
+    members, renumbered = np.unique(neighbours, return_inverse=True)
+    hourly = Weights(*(column[which] for column in weights._replace(neighbours=renumbered.reshape(km.shape))))
+    offsets = len(members) * np.arange(len(rows))[:, None]
+    hourly = hourly._replace(neighbours=(hourly.neighbours + offsets).astype(np.int32))
+    cells = rows[:, None] * available.shape[1] + members
+    needed = {name: fields[name].take(cells) for name in chosen.names if name in fields}
+    return FieldTable(needed, chosen.names, available[:, members]).at(hourly, (len(rows), 1), max_km)
+
+
+def for_verifying(settings: AnalysisSettings, method: str) -> AnalysisSettings:
+    """Only `aim` is scored on hazards, and nothing on the other field groups."""
+    return replace(settings, method=method, fields=("hazards",) if method == "aim" else ())

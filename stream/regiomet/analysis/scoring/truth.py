@@ -1,0 +1,44 @@
+"""What a station saw: the values and events that its estimates are held against. NaN where unknown."""
+
+import numpy as np
+
+from regiomet.analysis.aim.lifting import Columns
+from regiomet.analysis.aim.trends import FOG_M
+from regiomet.analysis.stations.gaps import Network
+from regiomet.model.settings import AnalysisSettings
+from regiomet.model.station_hours import StationHours
+
+
+def later(column: np.ndarray, hours: int) -> np.ndarray:
+    shifted = np.full_like(column, np.nan)
+    shifted[: max(len(column) - hours, 0)] = column[hours:]
+    return shifted
+
+
+def lowest_ahead(column: np.ndarray, hours: int) -> np.ndarray:
+    """Over the reports of the next hours. It counts as known if the last of them is."""
+    return np.fmin.reduce([later(column, step) for step in range(1, hours + 1)]) + 0 * later(column, hours)
+
+
+def below(column: np.ndarray, limit: float) -> np.ndarray:
+    return (column < limit) + 0 * column
+
+
+def observed(settings: AnalysisSettings, hours: StationHours) -> Columns:
+    """Under the names of the fields that estimate them, and the hazards' present states under theirs."""
+    temperature, visibility = hours["temperature_c"], hours["visibility_m"]
+    return {
+        "wind_speed_ms": hours["wind_speed_ms"],
+        "temperature_c": temperature,
+        "specific_humidity_gkg": 1000 * Network(settings, hours.stations).humidity(hours)[0],
+        "fog_prob_0h": below(visibility, FOG_M),
+        "fog_prob_3h": below(lowest_ahead(visibility, 3), FOG_M),
+        "fog_prob_6h": below(lowest_ahead(visibility, 6), FOG_M),
+        "frost_prob_3h": below(lowest_ahead(temperature, 3), 0),
+        "frost_prob_6h": below(lowest_ahead(temperature, 6), 0),
+        "ground_frost_prob_6h": below(later(hours["ground_tmin_c"], 6), 0),
+        "min_temperature_6h_c": lowest_ahead(temperature, 6),
+        "fog": below(visibility, FOG_M),
+        "frost": below(temperature, 0),
+        "ground_frost": below(hours["ground_tmin_c"], 0),
+    }

@@ -1,0 +1,1 @@
+"""From reports to a snapshot: merged, checked, their gaps filled, and lifted."""

@@ -1,0 +1,146 @@
+"""The checks that need one station only: range, internal consistency, steps and stuck sensors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from regiomet.analysis.stations.quality.air import STORM_MS, dewpoints, standard_pressure_hpa, unit
+from regiomet.analysis.stations.quality.series import steps, unchanged_runs
+from regiomet.analysis.stations.quality.tolerances import NEIGHBOUR_MEMORY_H
+from regiomet.analysis.stations.quality.verdict import Verdict
+from regiomet.model.station_hours import QUALITY_MEMORY_H, StationHours
+from regiomet.model.variables import MEASURED
+from regiomet_kernels.humidity import saturation_pressure
+
+ALONE_MEMORY_H = QUALITY_MEMORY_H - NEIGHBOUR_MEMORY_H
+
+ROUNDING = 1.05  # K or m/s: two values in whole units may cross by one
+HUMIDITY_MISMATCH_PERCENT = 20.0
+COLDEST_HUMIDITY_CHECK_C = -10.0  # below this, humidity over ice and over water differ too much
+PRESSURE_ANOMALY_HPA = (-160.0, 100.0)  # from the standard atmosphere; the records are −143 and +71
+SATURATED_DEPRESSION_K = 1.0
+MELTING_BAND_K = 0.55
+CALM_MS = 1.05
+
+
+class Step(NamedTuple):
+    first_hour: float  # the largest believable change in an hour
+    each_further_hour: float
+
+
+STEPS = {
+    "temperature_c": Step(13.0, 3.0),
+    "dewpoint_c": Step(25.0, 4.0),  # a mountain top can rise out of the cloud into very dry air
+    "wind_speed_ms": Step(25.0, 2.0),
+    "station_pressure_hpa": Step(15.0, 5.0),
+    "mslp_hpa": Step(15.0, 5.0),
+}
+
+# So many equal reports in a row mean a stuck sensor. A station that reports less often needs all its
+# reports equal for STUCK_SPAN_H, and a value with decimals: whole numbers repeat by chance.
+STUCK_REPORTS = {
+    "temperature_c": 12,
+    "dewpoint_c": 14,
+    "rh_percent": 19,
+    "wind_speed_ms": 19,
+    "station_pressure_hpa": 14,
+    "mslp_hpa": 14,
+}
+STUCK_SPAN_H = 18
+FEWEST_STUCK_REPORTS = 4
+
+
+def check_alone(hours: StationHours, first_row: int = 0) -> Verdict:
+    """Judge the rows from `first_row` on, station by station."""
+    start = max(first_row - ALONE_MEMORY_H, 0)
+    verdict = _consistency(_range(Verdict(hours.take_hours(slice(start, None)))))
+    history, first = verdict.passed, first_row - start
+    return _stuck(_steps(verdict.from_row(first), history, first), history, first)
+
+
+def _range(verdict: Verdict) -> Verdict:
+    for name, variable in MEASURED.items():
+        if name in verdict.passed.columns:
+            column = verdict.passed[name]
+            wording = f"{{value:g}}{unit(name)} is not between {variable.minimum:g} and {variable.maximum:g}"
+            outside = (column < variable.minimum) | (column > variable.maximum)
+            verdict = verdict.rejecting(name, "range", outside, wording)
+    return verdict
+
+
+def _consistency(verdict: Verdict) -> Verdict:
+    """Of two values that contradict each other the less dependable goes; the other still faces the rest."""
+    hours = verdict.passed
+    temperature, dewpoint, wind = hours["temperature_c"], hours["dewpoint_c"], hours["wind_speed_ms"]
+    too_humid = dewpoint > temperature + ROUNDING
+    implied = 100 * saturation_pressure(dewpoint) / saturation_pressure(temperature)
+    mismatch = np.abs(implied - hours["rh_percent"]) > HUMIDITY_MISMATCH_PERCENT
+    mismatch = too_humid | (mismatch & (temperature > COLDEST_HUMIDITY_CHECK_C))
+    standard = standard_pressure_hpa(hours.stations["elevation_m"])
+    anomaly = hours["station_pressure_hpa"] - standard
+    misplaced = (anomaly < PRESSURE_ANOMALY_HPA[0]) | (anomaly > PRESSURE_ANOMALY_HPA[1])
+    weak_gust = hours["gust_ms"] < wind - ROUNDING
+
+    for name, failed, reference, complaint in (
+        ("dewpoint_c", too_humid, temperature, "is above the temperature, {reference:g} °C"),
+        (
+            "rh_percent",
+            mismatch,
+            implied,
+            "contradicts temperature and dew point, which give {reference:.0f} %",
+        ),
+        ("gust_ms", weak_gust, wind, "is below the mean wind, {reference:g} m/s"),
+        (
+            "station_pressure_hpa",
+            misplaced,
+            standard,
+            "is far from the {reference:.0f} hPa usual at this height",
+        ),
+    ):
+        verdict = verdict.rejecting(
+            name, "consistency", failed, f"{{value:g}}{unit(name)} {complaint}", reference
+        )
+    return verdict
+
+
+def _steps(verdict: Verdict, history: StationHours, first: int) -> Verdict:
+    for name, step in STEPS.items():
+        column = np.ascontiguousarray(history[name], np.float32)
+        previous = np.full_like(column[first:], np.nan)
+        steps(column, first, ALONE_MEMORY_H, *step, previous)
+        failed = ~np.isnan(previous)
+        if name.endswith("_hpa"):
+            failed &= ~(np.fmax(history["wind_speed_ms"], history.earlier("wind_speed_ms", 1)) >= STORM_MS)[
+                first:
+            ]
+        wording = f"{{value:g}}{unit(name)} is too great a step from the last report's {{reference:g}}"
+        verdict = verdict.rejecting(name, "step", failed, wording, previous)
+    return verdict
+
+
+def _stuck(verdict: Verdict, history: StationHours, first: int) -> Verdict:
+    now = history.take_hours(slice(first, None))
+    # Fog and melting snow hold temperature and humidity still.
+    held = now["temperature_c"] - dewpoints(now) <= SATURATED_DEPRESSION_K
+    held |= np.abs(now["temperature_c"]) <= MELTING_BAND_K
+
+    for name, enough in STUCK_REPORTS.items():
+        reports, span = _runs(history[name], first)
+        failed = reports >= enough
+        if name == "wind_speed_ms":
+            gusts, _ = _runs(history["gust_ms"], first)  # if they vary, the anemometer lives
+            failed &= (now[name] > CALM_MS) & ((gusts == 0) | (gusts >= enough))
+        else:
+            seldom = (span >= STUCK_SPAN_H) & (reports >= FEWEST_STUCK_REPORTS)
+            failed |= seldom & (now[name] != np.rint(now[name]))
+            if not name.endswith("_hpa"):
+                failed &= ~held
+        wording = f"{{value:g}}{unit(name)} has not changed for at least {{reference}} hours"
+        verdict = verdict.rejecting(name, "stuck", failed, wording, span)
+    return verdict
+
+
+def _runs(column: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:
+    reports, span = np.zeros((2, *column[first:].shape), np.int8)
+    unchanged_runs(np.ascontiguousarray(column, np.float32), first, ALONE_MEMORY_H, reports, span)
+    return reports, span

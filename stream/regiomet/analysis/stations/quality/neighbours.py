@@ -1,0 +1,117 @@
+"""The spatial check: a value fails when it lies far from its neighbours' and got there suddenly."""
+
+import numpy as np
+
+from regiomet.analysis.stations.quality.air import dewpoints, standard_pressure_hpa, unit
+from regiomet.analysis.stations.quality.buddies import COMPARISON, compare
+from regiomet.analysis.stations.quality.tolerances import (
+    DEPARTURE_PER_SPREAD,
+    GRADUAL_WITHIN,
+    NEIGHBOUR_MEMORY_H,
+    TOLERANCES,
+    Tolerance,
+)
+from regiomet.analysis.stations.quality.verdict import Verdict
+from regiomet.analysis.stations.quality.weather import weather_allowance
+from regiomet.model.site import Sites
+from regiomet.model.station_hours import StationHours
+from regiomet_kernels.dry_air import STANDARD_LAPSE_RATE
+from regiomet_kernels.earth import EARTH_RADIUS
+from regiomet_kernels.sun import unit_vectors
+
+HEIGHT_STRETCH = 100.0  # a neighbour 1 km higher is as foreign as one 100 km away
+UNKNOWN_RELIEF_KM = 0.2
+DEWPOINT_LAPSE_RATE = 0.005  # K/m
+MISPLACED_HPA = 60.0  # about 500 m, or 3 K
+
+
+def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
+    """Judge the rows from `first_row` on. The hours should have passed `check_alone`."""
+    start = max(first_row - NEIGHBOUR_MEMORY_H, 0)
+    hours, first = hours.take_hours(slice(start, None)), first_row - start
+    verdict = Verdict(hours.take_hours(slice(first, None)))
+    if not verdict.passed["temperature_c"].size:
+        return verdict
+    place, dewpoint = _places(hours.stations), dewpoints(hours)
+    order = np.lexsort(place.T[::-1])
+    for name, tolerance in TOLERANCES.items():
+        column = dewpoint if name == "dewpoint_c" else hours[name]
+        found = _compare(_levelled(name, column, hours.stations), place, order, tolerance.agreement, first)
+        found = found[_condemned(found, tolerance, _room(name, found, tolerance, hours, dewpoint))]
+        if len(found):
+            expected = np.full_like(column[first:], np.nan)
+            rows, stations = found["row"], found["station"]
+            expected[rows - first, stations] = column[rows, stations] - found["departure"]
+            verdict = _reject(verdict, name, expected)
+            if name == "station_pressure_hpa":
+                verdict = _reject_misplaced(verdict, found, first)
+    return verdict
+
+
+def _places(stations: Sites) -> np.ndarray:
+    x, y, z = EARTH_RADIUS / 1000 * unit_vectors(stations["latitude"], stations["longitude"])
+    return np.column_stack([z, x, y, HEIGHT_STRETCH * np.nan_to_num(stations["elevation_m"]) / 1000])
+
+
+def _levelled(name: str, column: np.ndarray, stations: Sites) -> np.ndarray:
+    """Without the part that height alone explains."""
+    if name == "station_pressure_hpa":
+        return column - standard_pressure_hpa(stations["elevation_m"])
+    lapse = {"temperature_c": STANDARD_LAPSE_RATE, "dewpoint_c": DEWPOINT_LAPSE_RATE}.get(name)
+    return column + np.float32(lapse * np.nan_to_num(stations["elevation_m"])) if lapse else column
+
+
+def _compare(
+    values: np.ndarray, place: np.ndarray, order: np.ndarray, agreement: float, first: int
+) -> np.ndarray:
+    found = np.empty(values[first:].size, COMPARISON)
+    values = np.take(values.astype(np.float32, copy=False), order, axis=1)
+    found = found[: compare(values, place[order], agreement, first, NEIGHBOUR_MEMORY_H, found)]
+    found["station"] = order[found["station"]]
+    return found
+
+
+def _room(
+    name: str, found: np.ndarray, tolerance: Tolerance, hours: StationHours, dewpoint: np.ndarray
+) -> np.ndarray:
+    """What distance, relief and the weather add to both the departure and the jump allowed."""
+    unknown_height = np.isnan(hours.stations["elevation_m"])[found["station"]]
+    relief_km = found["relief"] / HEIGHT_STRETCH + UNKNOWN_RELIEF_KM * unknown_height
+    room = tolerance.per_100_km * found["distance"] / 100 + tolerance.per_km_relief * relief_km
+    return room + weather_allowance(name, found, hours, dewpoint)
+
+
+def _condemned(found: np.ndarray, tolerance: Tolerance, room: np.ndarray) -> np.ndarray:
+    sign = np.sign(found["departure"])[:, None]
+    # A station that stood still while its neighbours moved, as an island does at dusk, has not jumped.
+    jumps = np.minimum(sign * found["jump"], sign * found["change"] + tolerance.slack)
+    # The more forgiving of the earlier reports counts, since the other may itself have been wrong.
+    shortfall = room + tolerance.jump - np.fmin.reduce(jumps, axis=1)
+    gradual = tolerance.gradual * np.clip(shortfall / (GRADUAL_WITHIN * tolerance.jump), 0, 1)
+    allowed = room + tolerance.departure + DEPARTURE_PER_SPREAD * found["spread"]
+    return np.abs(found["departure"]) > allowed + np.nan_to_num(gradual, nan=tolerance.no_history)
+
+
+def _reject_misplaced(verdict: Verdict, found: np.ndarray, first: int) -> Verdict:
+    """A pressure that is far off, report after report, shows that the table has the wrong height."""
+    lasting = np.abs(found["jump"][:, 0]) < MISPLACED_HPA / 4
+    found = found[lasting & (np.abs(found["departure"]) > MISPLACED_HPA)]
+    misplaced = np.zeros(verdict.passed["temperature_c"].shape, bool)
+    misplaced[found["row"] - first, found["station"]] = True
+    for name in ("temperature_c", "dewpoint_c", "rh_percent"):
+        wording = (
+            f"{{value:g}}{unit(name)} is not from the table's {{reference:g}} m, to judge by the pressure"
+        )
+        verdict = verdict.rejecting(
+            name, "spatial", misplaced, wording, verdict.passed.stations["elevation_m"]
+        )
+    return verdict
+
+
+def _reject(verdict: Verdict, name: str, expected: np.ndarray) -> Verdict:
+    failed, suggested = ~np.isnan(expected), f"{{reference:.1f}}{unit(name)} that the neighbours suggest"
+    if name == "dewpoint_c":
+        wording = f"{{value:g}} % goes with a dew point far from the {suggested}"
+        verdict = verdict.rejecting("rh_percent", "spatial", failed, wording, expected)
+    wording = f"{{value:g}}{unit(name)} is too far from the {suggested}"
+    return verdict.rejecting(name, "spatial", failed, wording, expected)

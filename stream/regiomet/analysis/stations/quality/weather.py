@@ -1,0 +1,52 @@
+"""Weather that really does set one station apart, and the room that the spatial check leaves for it."""
+
+import numpy as np
+
+from regiomet.analysis.stations.quality.air import STORM_MS
+from regiomet.model.station_hours import StationHours
+from regiomet_kernels.sun import sun_sine, unit_vectors
+
+HOLLOW_K_PER_HOUR = 0.45  # colder in a still night, for each hour since the last report
+EXPOSED_K = 0.65  # warmer in a still night: a shore or a hill top
+UNWATCHED_K = 2.7  # either way in a still night, when no earlier report shows how it came about
+STILL_MS, MIXED_MS = 2.0, 6.0  # a night is less and less still between these winds
+LOW_SUN = 0.15  # sine of the elevation under which it counts as night
+SHOWER_SHARE = 0.2  # colder by this share of the way down to the dew point: rain or a sea breeze
+USUAL_GUST_FACTOR = 1.5
+SQUALL_MS = (3.0, 8.0)  # a wind shift or an excess gust between these earns a growing part of SQUALL_K
+SQUALL_K = 4.0
+
+
+def weather_allowance(name: str, found: np.ndarray, hours: StationHours, dewpoint: np.ndarray) -> np.ndarray:
+    """For each comparison with the neighbours, in the variable's unit."""
+    at, lower = (found["row"], found["station"]), found["departure"] < 0
+    if name == "wind_speed_ms":
+        return np.zeros(len(found))
+    if name.endswith("_hpa"):
+        return np.where(lower & (hours["wind_speed_ms"][at] >= STORM_MS), np.inf, 0)  # a cyclone's core
+    allowance = _still_night(found, hours) + _squall(*at, hours)
+    if name == "temperature_c":
+        depression = hours[name][at] - found["departure"] - dewpoint[at]
+        allowance += lower * SHOWER_SHARE * np.fmax(depression, 0)
+    return allowance
+
+
+def _still_night(found: np.ndarray, hours: StationHours) -> np.ndarray:
+    rows, stations = found["row"], found["station"]
+    position = unit_vectors(hours.stations["latitude"][stations], hours.stations["longitude"][stations])
+    night = sun_sine(position, hours.times[rows]) < LOW_SUN
+    stillness = np.interp(np.nan_to_num(hours["wind_speed_ms"][rows, stations]), (STILL_MS, MIXED_MS), (1, 0))
+    lag = found["lag"][:, 0]
+    kelvin = np.where(found["departure"] < 0, HOLLOW_K_PER_HOUR * lag, EXPOSED_K)
+    return night * stillness * np.where(np.isnan(lag), UNWATCHED_K, kelvin)
+
+
+def _squall(rows: np.ndarray, stations: np.ndarray, hours: StationHours) -> np.ndarray:
+    """A front or a thunderstorm shows in the wind as well. A faulty thermometer does not."""
+    speed, direction = hours["wind_speed_ms"], hours["wind_dir_deg"]
+    now, before = (
+        speed[row, stations] * np.exp(1j * np.radians(direction[row, stations], dtype=float))
+        for row in (rows, np.maximum(rows - 1, 0))
+    )
+    excess_gust = hours["gust_ms"][rows, stations] - USUAL_GUST_FACTOR * speed[rows, stations]
+    return np.interp(np.nan_to_num(np.fmax(np.abs(now - before), excess_gust)), SQUALL_MS, (0, SQUALL_K))

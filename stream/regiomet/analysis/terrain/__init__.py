@@ -1,0 +1,1 @@
+"""What the ground is like at a site."""

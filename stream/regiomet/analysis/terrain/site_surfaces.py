@@ -1,0 +1,190 @@
+"""Sites as the physics sees them: every default filled in, and the sea around them measured."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from regiomet.analysis.terrain.coast import coast_distance_km, upwind_water
+from regiomet.model.site import SECTOR_VALUES, TERRAIN_Z0_M, Sites
+from regiomet_kernels import constants
+from regiomet_kernels.canopy import displacement_monteith
+from regiomet_kernels.elementary import clip
+from regiomet_kernels.formula import Real, formula
+from regiomet_kernels.neighbours import EARTH_RADIUS_KM, nearby_order, nearest
+from regiomet_kernels.sectors import upwind_value
+from regiomet_kernels.sun import unit_vectors
+
+TYPICAL_Z0_M = TERRAIN_Z0_M["roughly open"]  # what gusts show for most stations
+ROUGHEST_Z0_M = 3.0  # beyond it the 10 m wind would lie among the obstacles
+STANDARD_WIND_HEIGHT_M, STANDARD_SCREEN_HEIGHT_M = 10.0, 1.5
+NEAR_WATER_KM, FAR_WATER_KM = np.array([1.0, 2.0, 3.5, 5.0]), np.arange(5.0, 80.0, 10.0)
+_SAME_SITE_KM = 5.0
+_SMOOTHEST_STATION, _ROUGHEST_STATION = -9.0, -0.5  # ln z0. Fitted terms are not stretched beyond.
+
+
+@formula
+def exposure(log_z0: Real) -> Real:
+    """How much the ground holds back the 10 m wind: 0 for open land, −0.7 at sea, 1.7 among trees."""
+    held = clip(log_z0, _SMOOTHEST_STATION, _ROUGHEST_STATION)
+    return 5.0 * ((4.0943 - held) / (2.3026 - held) - 1.3)
+
+
+@dataclass(frozen=True)
+class Places:
+    """Arrays with a float32 a site, which broadcast against (hours, sites)."""
+
+    position: np.ndarray  # (sites, 3) float64, km from the Earth's centre
+    zenith: np.ndarray  # (3, sites), the same as unit vectors
+    known_elevation: np.ndarray  # NaN where the table has none
+    log_z0: np.ndarray  # (sites, 1), or by sector and season
+    mean_log_z0: np.ndarray
+    water: np.ndarray  # bool: open water, where z0 follows the wind unless the table gives it
+    waves: np.ndarray  # bool
+    coast_km: np.ndarray
+    near_water: np.ndarray  # (sites, 18) uint8
+    far_water: np.ndarray
+    albedo: np.ndarray
+    moisture: np.ndarray
+    soil_transfer: np.ndarray
+    displacement: np.ndarray
+    wind_height: np.ndarray
+    screen_height: np.ndarray
+    low_height: np.ndarray
+    hub_height: np.ndarray
+
+    @classmethod
+    def of(cls, sites: Sites) -> Places:
+        latitude, longitude, terrain = sites["latitude"], sites["longitude"], sites.text("terrain")
+        coast_km = sites["coast_km"].copy()
+        if (unknown := np.isnan(coast_km)).any():
+            coast_km[unknown] = coast_distance_km(latitude[unknown], longitude[unknown])
+        near_water, far_water = np.zeros((2, len(sites), 18), np.uint8)
+        for shares, radii in ((near_water, NEAR_WATER_KM), (far_water, FAR_WATER_KM)):
+            close = coast_km <= radii[-1]
+            shares[close] = upwind_water(latitude[close], longitude[close], radii)
+
+        z0 = sites.given("z0_m")
+        no_z0 = np.isnan(z0[:, 0])
+        water = (terrain == "sea") | (no_z0 & (terrain == "") & (near_water.min(axis=1) == 255))
+        class_z0 = np.array([TERRAIN_Z0_M.get(name, TYPICAL_Z0_M) for name in terrain], np.float32)
+        class_z0[water] = TERRAIN_Z0_M["sea"]
+        log_z0 = np.log(np.minimum(np.where(no_z0[:, None], class_z0[:, None], z0), ROUGHEST_Z0_M))
+        displacement = np.zeros(len(sites), np.float32)
+        if "canopy_height_m" in sites.numbers:
+            displacement = np.nan_to_num(displacement_monteith(sites["canopy_height_m"]))
+
+        def column(name: str) -> np.ndarray:
+            return np.nan_to_num(sites[name]).astype(np.float32)
+
+        zenith = unit_vectors(latitude, longitude)
+        return cls(
+            position=np.ascontiguousarray(EARTH_RADIUS_KM * zenith.T),
+            zenith=zenith.astype(np.float32),
+            known_elevation=sites["elevation_m"].astype(np.float32),
+            log_z0=log_z0,
+            mean_log_z0=log_z0.mean(axis=1, dtype=np.float64).astype(np.float32),
+            water=water,
+            waves=water & no_z0,
+            coast_km=coast_km.astype(np.float32),
+            near_water=near_water,
+            far_water=far_water,
+            albedo=column("albedo"),
+            moisture=column("moisture_availability"),
+            soil_transfer=column("soil_transfer_wm2k"),
+            displacement=displacement,
+            wind_height=column("wind_height_m"),
+            screen_height=column("screen_height_m"),
+            low_height=column("low_height_m"),
+            hub_height=column("hub_height_m"),
+        )
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    @cached_property
+    def elevation(self) -> np.ndarray:
+        return np.nan_to_num(self.known_elevation)
+
+    @cached_property
+    def descriptors(self) -> dict[str, np.ndarray]:
+        return {
+            "shore": np.exp(-self.coast_km / 3).round(6),  # tiny numbers are slow on some processors
+            "coast": np.exp(-self.coast_km / 25),
+            "mean_exposure": exposure(self.mean_log_z0),
+            "upland": upland(self.elevation),
+        }
+
+    @cached_property
+    def is_grass(self) -> np.ndarray:
+        return self.water | (
+            (self.albedo == np.float32(constants.GRASS_ALBEDO))
+            & (self.moisture == constants.GRASS_MOISTURE_AVAILABILITY)
+            & (self.soil_transfer == constants.GRASS_SOIL_TRANSFER)
+        )
+
+    def upwind(self, direction_deg: np.ndarray, time: np.ndarray) -> dict[str, np.ndarray]:
+        """ln z0 and the CONTRASTS for winds of shape (hours, sites), at times of shape (hours, 1)."""
+        winter = is_winter(time, self.zenith[2])
+        if self.log_z0.shape[1] == SECTOR_VALUES:
+            log_z0 = upwind_value(self.log_z0, direction_deg, winter)
+        else:
+            log_z0 = np.broadcast_to(self.mean_log_z0, direction_deg.shape)
+        return {
+            "log_z0": log_z0,
+            "exposure": exposure(log_z0),
+            "mean_exposure": self.descriptors["mean_exposure"],
+            "roughness": clip(log_z0, _SMOOTHEST_STATION, _ROUGHEST_STATION) / 3,
+            "mean_roughness": clip(self.mean_log_z0, _SMOOTHEST_STATION, _ROUGHEST_STATION) / 3,
+            "near_water": upwind_value(self.near_water, direction_deg, winter) / np.float32(255),
+            "far_water": upwind_value(self.far_water, direction_deg, winter) / np.float32(255),
+            "shore": self.descriptors["shore"],
+        }
+
+
+def upland(elevation_m: np.ndarray) -> np.ndarray:
+    """From 0 in polders and on river plains to 1 on higher, drier ground."""
+    return np.tanh(elevation_m / 50)
+
+
+def is_winter(time: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+    """Summer, when trees and crops are in leaf, is May to September, or November to March in the south."""
+    month = time.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+    north = latitude >= 0
+    return (north & ((month < 5) | (month > 9))) | (~north & (month > 3) & (month < 11))
+
+
+def positions_km(sites: Sites) -> np.ndarray:
+    return np.ascontiguousarray(EARTH_RADIUS_KM * unit_vectors(sites["latitude"], sites["longitude"]).T)
+
+
+def with_elevations(stations: Sites, reach_km: float) -> Sites:
+    """Where a station has no elevation, that of the stations around, if any are within reach."""
+    elevation, position = stations["elevation_m"].copy(), positions_km(stations)
+    rows, known = np.flatnonzero(np.isnan(elevation)), np.flatnonzero(~np.isnan(elevation))
+    if not len(rows) or not len(known):
+        return stations
+    order = nearby_order(position[rows])
+    neighbours, distances = nearest(position[rows[order]], position, known, 4)
+    weights = np.where(distances <= reach_km, 1 / (distances**2 + 1e-6), 0)
+    with np.errstate(invalid="ignore"):
+        around = (weights * np.nan_to_num(elevation)[neighbours]).sum(axis=1) / weights.sum(axis=1)
+    elevation[rows[order]] = np.round(around, 1)
+    return stations.with_numbers(elevation_m=elevation)
+
+
+def with_roughness(sites: Sites, calibrated: Sites, over_terrain: bool) -> Sites:
+    """Give calibrated roughness to the sites that have a calibrated station's id and place, and no `z0_m`."""
+    terrain = sites.text("terrain")
+    source = np.array([calibrated.row_of.get(identifier, -1) for identifier in sites.ids], np.intp)
+    wanted = np.isnan(sites.given("z0_m")[:, 0]) & (terrain != "sea" if over_terrain else terrain == "")
+    rows = np.flatnonzero(wanted & (source >= 0))
+    apart = positions_km(sites.take(rows)) - positions_km(calibrated)[source[rows]]
+    rows = rows[np.linalg.norm(apart, axis=1) < _SAME_SITE_KM]
+    if not len(rows):
+        return sites
+    z0 = np.broadcast_to(sites.given("z0_m"), (len(sites), SECTOR_VALUES)).copy()
+    z0[rows] = calibrated.given("z0_m")[source[rows]]
+    return sites.with_numbers(z0_m=z0)

@@ -1,0 +1,89 @@
+"""Routes for one place, a target or any point: its value, its last 24 hours and its explanation."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from regiomet.analysis.explain import explain
+from regiomet.analysis.regionaliser import Regionaliser
+from regiomet.desk.api.support import Query, Route, not_found, shown
+from regiomet.desk.store.state import DeskState
+from regiomet.model.site import NUMBER_COLUMNS, TERRAIN_Z0_M, Sites
+from regiomet.model.snapshot import Snapshot
+from regiomet.model.times import format_time
+
+_POINT_NUMBERS = ("latitude", "longitude", "elevation_m", "z0_m")
+_POINT = (*_POINT_NUMBERS, "terrain")
+
+FindSite = Callable[[Query], Sites]
+
+
+class PlaceApi:
+    def __init__(self, state: DeskState) -> None:
+        self._state = state
+
+    def routes(self) -> list[Route]:
+        # An id is a parameter: in a path, proxies and browsers would rewrite one with a slash or dots.
+        routes = [Route("/target", self._target, ("id",)), Route("/point", self._point, _POINT)]
+        for path, find, names in (("/target", self._target_site, ("id",)), ("/point", _point_site, _POINT)):
+            routes.append(Route(f"{path}/history", partial(self._history, find), names))
+            routes.append(Route(f"{path}/explanation", partial(self._explanation, find), (*names, "time")))
+        return routes
+
+    def _row(self, query: Query) -> int:
+        if (row := self._state.search.row_of(query.text("id"))) is None:
+            raise not_found(f"there is no target {shown(query.text('id'))}")
+        return row
+
+    def _target_site(self, query: Query) -> Sites:
+        return self._state.setup.targets.take([self._row(query)])
+
+    def _target(self, query: Query) -> dict[str, Any]:
+        state, row = self._state, self._row(query)
+        return {
+            "site": _site_record(state.setup.targets.take([row])),
+            "value": state.values.record(row),
+            "alerts": state.alerts.active(state.hour, slice(3), row=row),
+        }
+
+    def _point(self, query: Query) -> dict[str, Any]:
+        site, snapshot = _point_site(query), self._state.hours.at(None)
+        return {"site": _site_record(site), "value": self._values(site, [snapshot])[0] if snapshot else None}
+
+    def _history(self, find: FindSite, query: Query) -> dict[str, Any]:
+        return {"values": self._values(find(query), self._state.hours.snapshots())}
+
+    def _explanation(self, find: FindSite, query: Query) -> dict[str, Any]:
+        site, time, setup = find(query), query.time("time") if "time" in query else None, self._state.setup
+        if not (snapshot := self._state.hours.at(time)):
+            missing = (
+                "no hour has arrived yet" if time is None else f"the hour {format_time(time)} is not held"
+            )
+            raise not_found(missing)
+        return explain(setup.settings, setup.calibration, snapshot, site)
+
+    def _values(self, site: Sites, snapshots: list[Snapshot]) -> list[dict[str, Any]]:
+        regionaliser = Regionaliser(self._state.setup.settings, self._state.setup.calibration, site)
+        return [next(regionaliser.estimate(snapshot).records()) for snapshot in snapshots]
+
+
+def _point_site(query: Query) -> Sites:
+    given = [name for name in _POINT_NUMBERS if name in query or name in ("latitude", "longitude")]
+    numbers = {
+        name: query.number(name, NUMBER_COLUMNS[name].minimum, NUMBER_COLUMNS[name].maximum) for name in given
+    }
+    terrain = query.choice("terrain", TERRAIN_Z0_M) if "terrain" in query else ""
+    return Sites.from_columns(["point"], terrain=terrain, **numbers)
+
+
+def _site_record(site: Sites) -> dict[str, Any]:
+    """A one-row table, with the defaults in its empty cells."""
+    record = {"id": site.ids[0]} | {
+        name: site.text(name)[0] or None for name in ("name", "terrain", "hazards")
+    }
+    for name in NUMBER_COLUMNS:
+        cell = site[name][0]
+        record[name] = cell.flat[0] if len(np.unique(cell)) == 1 else np.ascontiguousarray(cell)
+    return record

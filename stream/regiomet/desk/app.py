@@ -1,0 +1,71 @@
+"""The desk: a page, an API and gauges, all from what the service has published."""
+
+from collections.abc import Awaitable, Callable
+from importlib.resources import files
+from pathlib import PurePath
+
+from aiohttp import web
+from prometheus_client import CollectorRegistry
+
+from regiomet.desk.api.alerts import AlertApi
+from regiomet.desk.api.map import MapApi
+from regiomet.desk.api.network import NetworkApi
+from regiomet.desk.api.places import PlaceApi
+from regiomet.desk.api.support import PREFIX, Body, Lane, error_response, not_found, shown
+from regiomet.desk.gauges import DeskGauges
+from regiomet.desk.settings import DeskSettings
+from regiomet.desk.store.state import DeskState
+from regiomet.model.times import HOUR
+from regiomet.stages.contract import Stream
+from regiomet.stages.setup import Setup
+
+_DAY_AND_MARGIN_S = 26.0 * HOUR
+_VALUES_AT_START = 500_000
+_CONTENT_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+
+
+class Desk:
+    def __init__(self, setup: Setup, settings: DeskSettings) -> None:
+        self._state = DeskState(setup, settings)
+        # How far back a starting replica reads. Of many targets, only values that can still be fresh.
+        affordable_s = min(_VALUES_AT_START / len(setup.targets) * HOUR, _DAY_AND_MARGIN_S)
+        self.look_back_s = {
+            Stream.VALUES: max(settings.stale_after_s, affordable_s),
+            Stream.ALERTS: _DAY_AND_MARGIN_S,
+            Stream.HOURS: _DAY_AND_MARGIN_S,
+        }
+
+    def take(self, stream: Stream, values: list[bytes]) -> None:
+        """Read records of the values, alerts or hours stream, from any thread and in any order."""
+        self._state.take(stream, values)
+
+    def register(self, registry: CollectorRegistry) -> None:
+        registry.register(DeskGauges(self._state))
+
+    def add_routes(self, app: web.Application) -> None:
+        state, paths = self._state, []
+        # A lane each, so that slow answers cannot hold up the status and make the service seem gone.
+        for api in (NetworkApi, MapApi, AlertApi, PlaceApi):
+            lane = Lane()
+            app.on_cleanup.append(lane.close)
+            for route in api(state).routes():
+                app.router.add_get(PREFIX + route.path, lane.handler(route))
+                paths.append(route.path)
+
+        async def no_route(request: web.Request) -> web.Response:
+            return error_response(
+                request, not_found(f"no route {shown(request.path)}; try {', '.join(paths)}")
+            )
+
+        app.router.add_get(PREFIX + "{rest:(/.*)?}", no_route)
+        for file in (files("regiomet.desk") / "static").iterdir():
+            if content_type := _CONTENT_TYPES.get(PurePath(file.name).suffix):
+                path = "/" if file.name == "index.html" else f"/static/{file.name}"
+                app.router.add_get(path, _sender(Body.of(file.read_bytes(), content_type)))
+
+
+def _sender(body: Body) -> Callable[[web.Request], Awaitable[web.Response]]:
+    async def send(request: web.Request) -> web.Response:
+        return body.response(request)
+
+    return send

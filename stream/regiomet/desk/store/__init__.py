@@ -1,0 +1,1 @@
+"""What a replica has read from the output topics."""

@@ -1,1 +1,0 @@
-"""The parts of the site-table reader. `formats.site_table` puts them together."""

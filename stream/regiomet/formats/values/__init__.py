@@ -1,1 +1,0 @@
-"""The tabular formats of `formats.value_files`."""

@@ -1,0 +1,1 @@
+"""aiokafka, made safe to wait on. Every use of its internals is here."""

@@ -1,0 +1,99 @@
+"""aiokafka clients with the service's security and deadlines. Each is a context that always ends."""
+
+import asyncio
+import os
+import socket
+import time
+from collections.abc import AsyncIterator
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from typing import Any, TypeVar
+
+from aiokafka import AIOKafkaClient, AIOKafkaConsumer, AIOKafkaProducer
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.conn import collect_hosts, create_conn
+from aiokafka.errors import KafkaConnectionError, KafkaError
+
+from regiomet.kafka.client.errors import KafkaUnavailable, deadline, explain
+from regiomet.kafka.client.security import security_options
+from regiomet.kafka.client.tasks import TaskFamily, finish
+from regiomet.kafka.settings import KafkaSettings
+
+Client = TypeVar("Client", AIOKafkaProducer, AIOKafkaConsumer, AIOKafkaAdminClient)
+
+# Groups deal partitions out in the order of these names, so `collect` stays with the oldest replica.
+CLIENT_ID = f"regiomet-{int(time.time())}-{socket.gethostname()}-{os.getpid()}"
+STOP_TIMEOUT_S = 2.0
+RETRY_BACKOFF_MS = 25  # also the wait when a transaction follows hard on the one before
+
+
+def producer(settings: KafkaSettings, **options: Any) -> AbstractAsyncContextManager[AIOKafkaProducer]:
+    """An idempotent producer. Wait for your sends, under a `deadline`: leaving waits only briefly."""
+    compression = None if settings.compression == "none" else settings.compression
+    defaults = {"enable_idempotence": True, "compression_type": compression}
+    return started(AIOKafkaProducer(**_options(settings) | defaults | options), settings)
+
+
+def consumer(settings: KafkaSettings, **options: Any) -> AbstractAsyncContextManager[AIOKafkaConsumer]:
+    """A consumer of committed records, from the earliest, that commits nothing by itself."""
+    defaults = {
+        "isolation_level": "read_committed",
+        "auto_offset_reset": "earliest",
+        "enable_auto_commit": False,
+    }
+    return started(AIOKafkaConsumer(**_options(settings) | defaults | options), settings)
+
+
+def admin(settings: KafkaSettings) -> AbstractAsyncContextManager[AIOKafkaAdminClient]:
+    return started(AIOKafkaAdminClient(**_options(settings)), settings)
+
+
+def connections(client: Client) -> AIOKafkaClient:
+    return client.client if isinstance(client, AIOKafkaProducer) else client._client
+
+
+@asynccontextmanager
+async def started(client: Client, settings: KafkaSettings) -> AsyncIterator[Client]:
+    family = TaskFamily()
+    try:
+        try:
+            async with deadline(settings.kafka_timeout_s, f"connecting to {settings.bootstrap}"):
+                await asyncio.shield(family.start(client.start()))
+        except KafkaConnectionError as error:
+            reason = await _refusal(settings) or explain(error)
+            raise KafkaUnavailable(f"cannot connect to Kafka at {settings.bootstrap}: {reason}") from None
+        yield client
+    finally:
+        await finish(_stop(client, family))
+
+
+async def _stop(client: Client, family: TaskFamily) -> None:
+    stopping = client.close() if isinstance(client, AIOKafkaAdminClient) else client.stop()
+    await asyncio.wait([family.start(stopping)], timeout=STOP_TIMEOUT_S)
+    await family.end()
+    await asyncio.wait([family.start(connections(client).close())], timeout=STOP_TIMEOUT_S)
+    await family.end()
+
+
+def _options(settings: KafkaSettings) -> dict[str, Any]:
+    return security_options(settings) | {
+        "bootstrap_servers": settings.bootstrap,
+        "client_id": CLIENT_ID,
+        "request_timeout_ms": int(settings.kafka_timeout_s * 1000),
+        "retry_backoff_ms": RETRY_BACKOFF_MS,
+        "metadata_max_age_ms": 30_000,
+    }
+
+
+async def _refusal(settings: KafkaSettings) -> str | None:
+    """aiokafka says only that it could not bootstrap. One more try finds out why."""
+    host, port, _ = collect_hosts(settings.bootstrap, randomize=False)[0]
+    try:
+        async with asyncio.timeout(STOP_TIMEOUT_S):
+            (await create_conn(host, port, client_id=CLIENT_ID, **security_options(settings))).close()
+    except ConnectionRefusedError:
+        return "connection refused"
+    except (KafkaConnectionError, ConnectionResetError):
+        return "the broker hung up; check security_protocol and, for mutual TLS, tls_certificate"
+    except (KafkaError, OSError) as error:
+        return explain(error)
+    return None

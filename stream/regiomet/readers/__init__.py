@@ -1,0 +1,1 @@
+"""Observations in, one format a file. `decode.FORMATS` lists them."""

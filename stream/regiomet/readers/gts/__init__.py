@@ -1,0 +1,1 @@
+"""What travels on the WMO's Global Telecommunication System."""

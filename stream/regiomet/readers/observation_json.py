@@ -1,0 +1,216 @@
+"""Observations as JSON: an object, an array or JSON Lines, in our own records or in KNMI's."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import orjson
+
+from regiomet.model.observation import Observation, Observations, canonical_station_id
+from regiomet.model.times import format_time, parse_time
+from regiomet.model.variables import MEASURED, OBSERVED, REPORT_DETAILS, Variable
+from regiomet.readers import knmi
+from regiomet.readers.code_tables import ReportError
+from regiomet.readers.dating import nominal_hour
+from regiomet.readers.findings import Findings
+
+_ID_CHARACTERS = 64
+_LARGEST = 1e9  # whether a value is plausible is for quality control; this only keeps it finite
+_TIMES = (parse_time("1800-01-01"), parse_time("3000-01-01"))
+
+_VALUE_START = re.compile(rb"\n(?=[{\[])")
+_BETWEEN_OBJECTS = re.compile(rb"\}[\s,\[\]]*+(?=\{)")
+_NAN = re.compile(rb":\s?NaN\b")  # as Python and pandas write a missing value
+_AROUND_OBJECTS = b"[], \t\r\n\x1a\xef\xbb\xbf"
+_is_number = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
+_has_hour = re.compile(r"[0-9][Tt ][0-9]{2}").search
+
+
+def json_lines(observations: Observations) -> Iterator[bytes]:
+    """`Observations.records()` as lines of JSON, formatted a column at a time, which is much faster."""
+    if not len(observations):
+        return iter(())
+    times = {time: format_time(time).encode() for time in np.unique(observations.time).tolist()}
+    ids = {name: orjson.dumps(name) for name in {*observations.station, *observations.alias}}
+    form = b'{"station":%b,"time":"%b"'
+    columns = [[ids[name] for name in observations.station], [times[t] for t in observations.time.tolist()]]
+    for name, variable in OBSERVED.items():
+        key, column = f',"{name}":'.encode(), observations[name]
+        if np.isnan(column).all():
+            form += key + b"null" if name in MEASURED else b""
+        else:
+            form += b"%b"
+            distinct, rows = np.unique(column, return_inverse=True)
+            texts = [_member(key, variable, value) for value in distinct.tolist()]
+            columns.append(np.array(texts, object)[rows].tolist())
+    columns.append([b',"alias":' + ids[name] if name else b"" for name in observations.alias])
+    return map((form + b"%b}\n").__mod__, zip(*columns, strict=True))
+
+
+def _member(key: bytes, variable: Variable, value: float) -> bytes:
+    if value != value:
+        return key + b"null" if variable.name in MEASURED else b""
+    return key + orjson.dumps(bool(value) if variable.boolean else value if variable.decimals else int(value))
+
+
+def find_cut(data: bytes) -> tuple[int, bytes]:
+    """Before the last line that starts a value, or else before the last object."""
+    if (line := data.rfind(b"\n{")) > 0:
+        return line + 1, b""
+    return max(data.rfind(b"{"), 0), b""
+
+
+def decode_json(data: bytes, found: Findings) -> None:
+    knmi_rows: list[tuple[list[float], Any, int]] = []
+    for offset, record in _records(data, found):
+        try:
+            if not isinstance(record, dict):
+                raise ReportError("an observation in JSON must be an object")
+            if "station_code" in record and "station" not in record:
+                knmi_rows.append((_knmi_row(record), record, offset))
+            else:
+                found.reports.append(_observation(record))
+        except ReportError as error:
+            found.reject(str(error), _as_bytes(record, data, offset), offset)
+    if knmi_rows:
+        table = np.array([row for row, _, _ in knmi_rows])
+        given = {name for _, record, _ in knmi_rows for name in record} | {*knmi.KEYS, "T"}
+        names = (*knmi.KEYS, *knmi.COLUMNS)
+        columns = {name: column for name, column in zip(names, table.T, strict=True) if name in given}
+        for row, reason in sorted(knmi.add_rows(columns, found).items()):
+            _, record, offset = knmi_rows[row]
+            found.reject(reason, _as_bytes(record, data, offset), offset)
+
+
+def _as_bytes(record: Any, data: bytes, offset: int) -> bytes:
+    try:
+        return orjson.dumps(record)
+    except orjson.JSONEncodeError:  # nested too deeply
+        return data[offset : offset + 1000]
+
+
+def _records(data: bytes, found: Findings) -> Iterator[tuple[int, Any]]:
+    """Each record and its offset. Text that is not JSON is cut smaller, so that it costs only itself."""
+    for offset, value in _split(data, _VALUE_START):
+        whole = _parse(value)
+        parts = [(0, value)] if isinstance(whole, list) and len(whole) < 2 else []
+        objects = parts or list(_split(value, _BETWEEN_OBJECTS))
+        if isinstance(whole, list):
+            starts = [start for start, _ in objects] if len(objects) == len(whole) else [0] * len(whole)
+            for start, record in zip(starts, whole, strict=True):
+                yield offset + start, record
+            continue
+        for start, text in objects:
+            parsed = _parse(text) if len(objects) > 1 else whole
+            if isinstance(parsed, list):
+                yield from ((offset + start, record) for record in parsed)
+            else:
+                found.reject(f"not valid JSON: {parsed}", text.strip(), offset + start)
+
+
+def _split(data: bytes, seam: re.Pattern[bytes]) -> Iterator[tuple[int, bytes]]:
+    start = 0
+    for match in seam.finditer(data):
+        yield start, data[start : match.end()]
+        start = match.end()
+    yield start, data[start:]
+
+
+def _parse(text: bytes) -> list[Any] | str:
+    """The values in text that may have been cut from an array, or what is wrong with it."""
+    array = b"[" + text.strip(_AROUND_OBJECTS) + b"]"
+    if b"NaN" in array:
+        array = _NAN.sub(b":null", array)
+    try:
+        return orjson.loads(array if array.isascii() else array.decode(errors="replace"))
+    except orjson.JSONDecodeError as error:
+        return error.msg
+
+
+def _observation(record: dict[str, Any]) -> Observation:
+    station = _station_id(record.get("station"), "station")
+    time, offset = nominal_hour(_time(record.get("time"), "time"))
+    values: dict[str, float] = {"offset_minutes": offset} if offset else {}
+    for name, given in record.items():
+        if given is not None and name in OBSERVED and (value := _value(OBSERVED[name], given)) is not None:
+            values[name] = value
+    if MEASURED.keys().isdisjoint(record):
+        starts = {name[:4].lower() for name in record}
+        example = next((name for name in MEASURED if name[:4] in starts), "temperature_c")
+        raise ReportError(f"{station}: the record has no known measurement, such as {example!r}")
+    alias = _station_id(record["alias"], "alias") if record.get("alias") else ""
+    return Observation(station, time, values, alias)
+
+
+def _station_id(given: Any, name: str) -> str:
+    text = str(given) if type(given) is int and given >= 0 else given.strip() if type(given) is str else ""
+    if not 0 < len(text) <= _ID_CHARACTERS or not text.isprintable():
+        raise ReportError(f'"{name}" must be an id such as "06260", not {_shown(given)}')
+    dropped_zero = len(text) == 4 and text.isascii() and text.isdigit()
+    return "0" + text if dropped_zero else canonical_station_id(text)
+
+
+def _time(given: Any, name: str) -> int:
+    time = _parse_hour(given) if isinstance(given, str) and len(given) < 50 else None
+    if time is None:
+        raise ReportError(f'"{name}" must be a time such as "2020-01-01T06:00:00Z", not {_shown(given)}')
+    return time
+
+
+@lru_cache(maxsize=256)
+def _parse_hour(text: str) -> int | None:
+    try:
+        time = parse_time(text.upper().removesuffix(" UTC"))
+    except ValueError:
+        return None
+    return time if _has_hour(text) and _TIMES[0] <= time < _TIMES[1] else None
+
+
+def _value(variable: Variable, given: Any) -> float | None:
+    if variable.boolean:
+        if given not in (0, 1):
+            raise ReportError(f'"{variable.name}" must be true, false or null, not {_shown(given)}')
+        return float(given)
+    value = _number(given, variable.name)
+    # Nothing checks these later, and they decide where a report belongs and whether it wins.
+    if (
+        value is not None
+        and variable.name in REPORT_DETAILS
+        and not (variable.minimum <= value <= variable.maximum)
+    ):
+        raise ReportError(f'"{variable.name}" must be from {variable.minimum} to {variable.maximum}')
+    return value
+
+
+def _number(given: Any, name: str) -> float | None:
+    number = given
+    if isinstance(given, str):
+        text = given.strip()
+        number = float(text) if len(text) < 30 and _is_number(text) else given if text else None
+    if number is not None and (type(number) not in (int, float) or abs(number) > _LARGEST):
+        raise ReportError(f'"{name}" must be a number or null, not {_shown(given)}')
+    return number
+
+
+def _knmi_row(record: dict[str, Any]) -> list[float]:
+    if "hour" not in record:
+        raise ReportError("KNMI data without an hour; only hourly data (uurgegevens) can be used")
+    date = record.get("date")
+    day = date[:10].replace("-", "") if isinstance(date, str) else date
+    keys = {"station_code": record["station_code"], "date": day, "hour": record["hour"]}
+    fields = keys | {name: record.get(name) for name in knmi.COLUMNS}
+    numbers = {name: _number(given, name) for name, given in fields.items()}
+    for name, number in numbers.items():
+        if number is not None and number % 1:
+            raise ReportError(f"{name} is not a whole number, as KNMI's values are")
+    return [np.nan if number is None else number for number in numbers.values()]
+
+
+def _shown(given: Any) -> str:
+    return (
+        "a list or object"
+        if isinstance(given, list | dict)
+        else orjson.dumps(given)[:40].decode(errors="ignore")
+    )

@@ -1,0 +1,1 @@
+"""`regiomet serve`: the stages on Kafka, with probes, metrics, logs and the desk."""

@@ -1,0 +1,39 @@
+"""Join the service, its probes and metrics, and the desk."""
+
+import asyncio
+import logging
+import sys
+
+from regiomet.desk.app import Desk
+from regiomet.kafka.follow import follow
+from regiomet.kafka.service import Service
+from regiomet.kafka.settings import KafkaSettings
+from regiomet.service.health import Health
+from regiomet.service.metrics import Metrics
+from regiomet.service.server import create_app, listening
+from regiomet.service.settings import WebSettings
+
+log = logging.getLogger(__name__)
+
+# Each request to Kafka waits for the interpreter, which a busy stage would keep for 5 ms at a time.
+THREAD_SWITCH_S = 0.001
+
+
+async def serve(
+    service: Service, metrics: Metrics, kafka: KafkaSettings, web: WebSettings, desk: Desk | None
+) -> None:
+    """Until cancelled."""
+    sys.setswitchinterval(THREAD_SWITCH_S)
+    health = Health()
+    health.fault_checks.append(service.faults)
+    health.obstacle_checks.append(service.obstacles)
+    app = create_app(health, metrics)
+    if desk:
+        desk.add_routes(app)
+        desk.register(metrics.registry)
+    async with listening(app, web) as url, asyncio.TaskGroup() as tasks:
+        log.info("listening on %s", url, extra={"url": url})
+        tasks.create_task(service.run())
+        if desk:
+            for stream, since_s in desk.look_back_s.items():
+                tasks.create_task(follow(kafka, [stream], since_s, desk.take))

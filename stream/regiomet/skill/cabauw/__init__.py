@@ -1,0 +1,1 @@
+"""de Rooy's experiments at the Cabauw mast."""

@@ -1,0 +1,1 @@
+"""`regiomet calibrate`."""

@@ -1,0 +1,106 @@
+"""Fit the local-character terms, the profile gains and the uncertainty to leave-one-out errors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regiomet.analysis.aim.character import INSTRUMENT_SD, contrasts, spread_terms, standard_deviation
+from regiomet.analysis.aim.interpolation import Aloft
+from regiomet.analysis.aim.lifting import Columns
+from regiomet.analysis.aim.lowering import lower
+from regiomet.analysis.fields.core import core_columns
+from regiomet.analysis.scoring.scores import NINETY_PERCENT
+from regiomet.analysis.terrain.site_surfaces import Places
+from regiomet.model.calibration import CONTRASTS, QUANTITIES, SPREAD_TERMS, STATES, Calibration
+from regiomet.model.settings import AnalysisSettings
+
+RIDGE = {"wind": 0.02, "temperature": 0.002, "humidity": 0.02}  # per case, in squared published units
+FULL_TRUST_CASES = 200_000  # fewer cases than this shrink the terms further
+_TERMS = len(CONTRASTS) * len(STATES)
+_MOST_SPREAD_CASES = 400_000
+
+
+@dataclass(frozen=True)
+class Case:
+    """One left-out station over many hours."""
+
+    target: Places
+    time: np.ndarray
+    aloft: Aloft
+    truth: Columns
+
+
+def fit_character(settings: AnalysisSettings, calibration: Calibration, cases: Sequence[Case]) -> Calibration:
+    """One Gauss-Newton step of a ridge regression. The gain is the last coefficient, held to 0..1."""
+    products = {quantity: np.zeros((_TERMS + 2, _TERMS + 2)) for quantity in QUANTITIES}
+    counts = dict.fromkeys(QUANTITIES, 0)
+    for case in cases:
+        lowered = lower(settings, calibration, case.target, case.time, case.aloft)
+        columns = core_columns(calibration, case.aloft, lowered)
+        state = np.vstack([np.ones(len(case.time), np.float32), lowered.state[..., 0]])
+        for quantity, name in QUANTITIES.items():
+            estimate = columns[name][:, 0]
+            contrast = np.array(contrasts(lowered.upwind, case.aloft[quantity]))[..., 0]
+            terms = (contrast[:, None] * state).reshape(_TERMS, -1) * (
+                1 if quantity == "temperature" else estimate
+            )
+            rise = lowered.rise_contrast.get(quantity, np.zeros((len(estimate), 1)))[:, 0]
+            design = np.vstack(
+                [terms, rise * (1000 if quantity == "humidity" else 1), case.truth[name] - estimate]
+            )
+            design = design[:, ~np.isnan(design).any(axis=0)].astype(np.float64)
+            products[quantity] += design @ design.T
+            counts[quantity] += design.shape[1]
+
+    models = {}
+    for quantity, model in calibration.quantities.items():
+        ridge = RIDGE[quantity] * max(counts[quantity], FULL_TRUST_CASES) * np.append(np.ones(_TERMS), 0.01)
+        now = np.append(model.character, model.profile_gain)
+        normal = products[quantity][:-1, :-1] + np.diag(ridge)
+        pull = products[quantity][:-1, -1] + products[quantity][:-1, :-1] @ now
+        gain = float(np.clip(np.linalg.solve(normal, pull)[-1], 0, 1))
+        character = np.linalg.solve(normal[:-1, :-1], pull[:-1] - gain * normal[:-1, -1])
+        models[quantity] = replace(
+            model, character=character.reshape(len(CONTRASTS), -1).astype(np.float32), profile_gain=gain
+        )
+    return replace(calibration, quantities=models)
+
+
+def fit_spread(settings: AnalysisSettings, calibration: Calibration, cases: Sequence[Case]) -> Calibration:
+    """Regress the 90th percentile of the absolute error, so that the 90% interval holds in any weather."""
+    samples: dict[str, list[np.ndarray]] = {quantity: [] for quantity in QUANTITIES}
+    stride = sum(len(case.time) for case in cases) // _MOST_SPREAD_CASES + 1
+    for case in cases:
+        lowered = lower(settings, calibration, case.target, case.time, case.aloft)
+        columns = core_columns(calibration, case.aloft, lowered)
+        for quantity, terms in spread_terms(
+            case.aloft, lowered.state, lowered.speed, columns["specific_humidity_gkg"]
+        ):
+            error = np.abs(case.truth[QUANTITIES[quantity]] - columns[QUANTITIES[quantity]][:, 0])
+            sample = np.vstack([error, case.aloft[quantity]["variance"][:, 0], terms])[:, ::stride]
+            samples[quantity].append(sample[:, ~np.isnan(sample).any(axis=0)])
+    models = {
+        quantity: replace(model, spread=_quantile_fit(quantity, np.hstack(samples[quantity]), model.spread))
+        for quantity, model in calibration.quantities.items()
+    }
+    return replace(calibration, quantities=models)
+
+
+def _quantile_fit(quantity: str, sample: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+    from scipy.optimize import minimize
+
+    error, variance, terms = sample[0], sample[1], np.ascontiguousarray(sample[2:])
+    if len(error) < 100:
+        return fallback
+    log_error, design = np.log(error / NINETY_PERCENT + 1e-6), np.vstack([np.ones(len(error)), terms])
+    ridge = 10 / len(error) * np.append(0, np.ones(len(terms)))
+
+    def loss(spread: np.ndarray) -> tuple[float, np.ndarray]:
+        sd = standard_deviation(quantity, spread.astype(np.float32), variance, terms).astype(np.float64)
+        excess = log_error - np.log(sd)
+        side = np.where(excess > 0, 0.9, -0.1)
+        slope = -side * (1 - (INSTRUMENT_SD[quantity] / sd) ** 2)
+        return np.mean(side * excess) + ridge @ spread**2, design @ slope / len(error) + 2 * ridge * spread
+
+    return minimize(loss, np.zeros(len(SPREAD_TERMS)), jac=True, method="BFGS").x.astype(np.float32)

@@ -1,0 +1,1 @@
+"""Site tables and calibrations. `site_table` puts the parts of its reader together."""

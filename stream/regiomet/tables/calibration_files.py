@@ -1,0 +1,152 @@
+"""A calibration is a folder: roughness.csv, interpolation.json and hazards.json.
+
+A file that the folder lacks is taken from the built-in calibration.
+"""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import orjson
+
+from regiomet.model.calibration import (
+    CONTRASTS,
+    COVARIANCE_TERMS,
+    HAZARD_OUTPUTS,
+    QUANTITIES,
+    SPREAD_TERMS,
+    STATES,
+    Calibration,
+    HazardModel,
+    QuantityModel,
+)
+from regiomet.model.errors import SettingsError
+from regiomet.model.site import Sites
+from regiomet.tables.site_table import parse_sites, write_sites
+
+T = TypeVar("T")
+
+VERSION = 1
+ROUGHNESS, INTERPOLATION, HAZARDS = FILES = ("roughness.csv", "interpolation.json", "hazards.json")
+BUILTIN = Path(__file__).parents[1] / "data" / "calibration"
+_ROUGHNESS_TITLE = re.compile(rb"regiomet roughness, version (\d+)")
+
+
+def read_calibration(folder: str | Path | None = None) -> Calibration:
+    given = BUILTIN if folder is None else Path(folder)
+    if not any((given / name).is_file() for name in FILES):
+        raise SettingsError(f"{given}: not a calibration folder: it has none of {', '.join(FILES)}")
+    roughness, interpolation, hazards = (
+        given / name if (given / name).is_file() else BUILTIN / name for name in FILES
+    )
+    return Calibration(
+        _read_roughness(roughness), _read_json(interpolation, _quantities), _read_json(hazards, _hazards)
+    )
+
+
+def write_roughness(folder: Path, roughness: Sites, origin: str) -> None:
+    with (folder / ROUGHNESS).open("w", encoding="utf-8", newline="") as file:
+        file.write(f"# regiomet roughness, version {VERSION}. {origin}\n")
+        if len(roughness):
+            write_sites(roughness, file)
+
+
+def write_interpolation(folder: Path, quantities: dict[str, QuantityModel], origin: str) -> None:
+    document = {
+        name: {
+            "covariance": _named(COVARIANCE_TERMS, model.covariance),
+            "profile_gain": _short(model.profile_gain),
+            "character": {c: _named(STATES, row) for c, row in zip(CONTRASTS, model.character, strict=True)},
+            "spread": _named(SPREAD_TERMS, model.spread),
+        }
+        for name, model in quantities.items()
+    }
+    _write_json(folder / INTERPOLATION, document, origin)
+
+
+def write_hazards(folder: Path, model: HazardModel, origin: str) -> None:
+    layers = [[[_short(weight) for weight in row] for row in layer] for layer in model.layers]
+    document = {"predictors": model.predictors, "outputs": HAZARD_OUTPUTS, "layers": layers}
+    _write_json(folder / HAZARDS, document, origin)
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def _named(names: tuple[str, ...], values: np.ndarray) -> dict[str, float]:
+    return {name: _short(value) for name, value in zip(names, values, strict=True)}
+
+
+def _write_json(path: Path, document: dict[str, Any], origin: str) -> None:
+    text = orjson.dumps({"version": VERSION, "origin": origin} | document, option=orjson.OPT_INDENT_2)
+    rows_joined = re.sub(rb"\[[-+.,\de\s]+\]", lambda row: b"".join(row[0].split()), text)
+    path.write_bytes(rows_joined + b"\n")
+
+
+def _check_version(path: Path, version: Any) -> None:
+    if version != VERSION:
+        raise SettingsError(f"{path}: has version {version!r}, but this regiomet reads version {VERSION}")
+
+
+def _read_roughness(path: Path) -> Sites:
+    data = path.read_bytes()
+    if title := _ROUGHNESS_TITLE.search(data[:200]):
+        _check_version(path, int(title[1]))
+        if b"\n" not in data.strip():  # a network without gusts
+            return Sites.from_columns([], latitude=[], longitude=[])
+    return parse_sites(data, str(path), stations=True)
+
+
+def _read_json(path: Path, interpret: Callable[[Any], T]) -> T:
+    try:
+        data = path.read_bytes()
+        document = orjson.loads(
+            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        )
+        _check_version(path, document["version"])
+        return interpret(document)
+    except KeyError as error:
+        raise SettingsError(f"{path}: {error} is missing") from None
+    except (ValueError, TypeError) as error:
+        raise SettingsError(f"{path}: {error}") from None
+
+
+def _numbers(values: Any, what: str, dtype: type = np.float32) -> np.ndarray:
+    array = np.array(values, np.float64)
+    if not (np.abs(array) < 1e9).all():
+        raise ValueError(f"{what} holds something that is not a number")
+    return array.astype(dtype)
+
+
+def _quantities(document: Any) -> dict[str, QuantityModel]:
+    models = {}
+    for name in QUANTITIES:
+        part = document[name]
+        covariance = _numbers([part["covariance"][term] for term in COVARIANCE_TERMS], name, np.float64)
+        if (covariance < 0).any() or not part["covariance"]["local_km"]:
+            raise ValueError(f"the covariance of {name} needs terms that are not negative, and a local_km")
+        models[name] = QuantityModel(
+            covariance,
+            float(_numbers(part["profile_gain"], name, np.float64)),
+            _numbers(
+                [[part["character"][contrast][state] for state in STATES] for contrast in CONTRASTS], name
+            ),
+            _numbers([part["spread"][term] for term in SPREAD_TERMS], name),
+        )
+    return models
+
+
+def _hazards(document: Any) -> HazardModel:
+    predictors = tuple(map(str, document["predictors"]))
+    layers = tuple(_numbers(layer, "a layer") for layer in document["layers"])
+    width = len(predictors)
+    for number, layer in enumerate(layers, 1):
+        if layer.ndim != 2 or layer.shape[1] != width + 1:
+            raise ValueError(f"layer {number} needs rows of {width + 1} numbers")
+        width = len(layer)
+    if not layers or width != len(HAZARD_OUTPUTS) or tuple(document["outputs"]) != HAZARD_OUTPUTS:
+        raise ValueError(f"the outputs must be {', '.join(HAZARD_OUTPUTS)}")
+    return HazardModel(predictors, layers)

@@ -1,0 +1,1 @@
+"""Values, alerts and schemas out, one format a file."""

@@ -1,0 +1,101 @@
+"""Write values to a file, an hour at a time, in the format that its name asks for."""
+
+import os
+import secrets
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import BinaryIO, Protocol
+
+from regiomet.model.errors import SettingsError
+from regiomet.model.estimate import Estimates
+from regiomet.model.site import Sites
+from regiomet.model.variables import Variable
+from regiomet.writers.csv_file import open_csv
+from regiomet.writers.value_json import ValueEncoder
+
+_JSON_ROWS = 4096
+
+
+class ValueWriter(Protocol):
+    def write(self, estimates: Estimates) -> None: ...
+
+
+Opener = Callable[[Path, Sites, list[Variable]], AbstractContextManager[ValueWriter]]
+
+
+@contextmanager
+def open_values(path: str | None, targets: Sites, variables: list[Variable]) -> Iterator[ValueWriter]:
+    """None or "-" is JSON Lines on stdout. A file appears only when it is complete."""
+    if path is None or path == "-":
+        sys.stdout.flush()
+        yield _JsonLines(sys.stdout.buffer, targets)
+        return
+    opener = _opener(path)
+    with _replacing(path) as partial, opener(partial, targets, variables) as writer:
+        yield writer
+
+
+def _opener(path: str) -> Opener:
+    ending = Path(path).suffix.lower()
+    if ending in (".jsonl", ".json", ".ndjson") or (not ending and _is_stream(path)):
+        return _open_json_lines
+    if ending == ".csv":
+        return open_csv
+    if ending == ".parquet":
+        _require("pyarrow", path)
+        return import_module("regiomet.writers.parquet_file").open_parquet
+    if ending == ".nc":
+        _require("netCDF4", path)
+        return import_module("regiomet.writers.netcdf_file").open_netcdf
+    raise SettingsError(f"{path}: the name must end in .jsonl, .csv, .parquet or .nc")
+
+
+def _require(package: str, path: str) -> None:
+    if find_spec(package) is None:
+        raise SettingsError(f"{path}: this format needs {package}; run `pip install {package}`")
+
+
+def _is_stream(path: str) -> bool:
+    return Path(path).is_fifo() or Path(path).is_char_device()
+
+
+@contextmanager
+def _replacing(path: str) -> Iterator[Path]:
+    """A run that fails leaves an earlier file as it was, and nothing that looks whole but is not."""
+    if _is_stream(path):
+        yield Path(path)
+        return
+    final = Path(os.path.realpath(path))
+    if final.is_dir():
+        raise SettingsError(f"{path}: this is a folder")
+    partial = final.with_name(f"{final.name[:50]}.{secrets.token_hex(4)}.part")
+    try:
+        partial.touch(final.stat().st_mode & 0o777 if final.exists() else 0o666, exist_ok=False)
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot write there: {error.strerror}") from None
+    try:
+        yield partial
+        partial.replace(final)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+class _JsonLines:
+    def __init__(self, file: BinaryIO, targets: Sites) -> None:
+        self._file = file
+        self._encoder = ValueEncoder(targets)
+
+    def write(self, estimates: Estimates) -> None:
+        for start in range(0, len(estimates), _JSON_ROWS):
+            lines, _ = self._encoder.encode(estimates, slice(start, start + _JSON_ROWS), newline=True)
+            self._file.write(lines.data)
+
+
+@contextmanager
+def _open_json_lines(path: Path, targets: Sites, _: list[Variable]) -> Iterator[ValueWriter]:
+    with path.open("wb") as file:
+        yield _JsonLines(file, targets)

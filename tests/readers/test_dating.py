@@ -1,0 +1,47 @@
+import pytest
+
+from regiomet.model.times import format_time, parse_time
+from regiomet.readers.dating import latest_time, nominal_hour, time_in_name
+
+
+@pytest.mark.parametrize(
+    ("day", "hour", "received", "expected"),
+    [
+        (31, 23, "2024-01-01T00:04", "2023-12-31T23"),
+        (1, 0, "2023-12-31T23:55", "2024-01-01T00"),
+        (31, 12, "2023-03-05", "2023-01-31T12"),
+        (29, 12, "2024-03-05", "2024-02-29T12"),
+        (30, 12, "2023-03-05", "2023-01-30T12"),
+        (22, 0, "2024-06-20", "2024-05-22T00"),
+    ],
+)
+def test_the_month_is_the_latest_that_fits(day, hour, received, expected):
+    assert latest_time(day, hour, parse_time(received)) == parse_time(expected)
+
+
+def test_half_past_belongs_to_the_next_hour():
+    assert nominal_hour(29 * 60) == (0, 29)
+    assert nominal_hour(30 * 60) == (3600, -30)
+
+
+@pytest.mark.parametrize(
+    ("name", "day", "expected"),
+    [
+        ("A_SMRO01YRBK171200CCA_C_EDZW_20230117174401_51649529.txt", 17, "2023-01-17"),
+        ("2011120300.syn", 3, "2011-12-03"),
+        ("synop-2020-02-29.txt", 29, "2020-02-29"),
+        ("SICG20FCBB_202308.txt", 1, "2023-08-01"),
+        ("SICG20FCBB_202308.txt", 31, "2023-08-31"),
+        ("synop_2022-12.txt", 1, "2022-12-01"),
+    ],
+)
+def test_a_date_in_a_name_fixes_the_month(name, day, expected):
+    for hour in (0, 23):
+        assert format_time(latest_time(day, hour, time_in_name(name)))[:10] == expected
+
+
+@pytest.mark.parametrize(
+    "name", ["86973.txt", "sn.0042.txt", "SMNL21_201200.txt", "20990101.txt", "20230231"]
+)
+def test_other_numbers_are_no_dates(name):
+    assert time_in_name(name) is None

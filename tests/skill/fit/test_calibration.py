@@ -1,0 +1,81 @@
+import shutil
+
+import numpy as np
+import orjson
+import pytest
+
+from regiomet.cli.main import main
+from regiomet.model.errors import SettingsError
+from regiomet.model.times import parse_end_time, parse_time
+from regiomet.skill.archive import Archive
+from regiomet.skill.fit import hazards as fit_hazards
+from regiomet.skill.fit.roughness import roughness_from_gusts
+from regiomet.tables.calibration_files import BUILTIN, FILES, read_calibration
+from regiomet.tables.site_table import builtin_stations
+
+
+def test_roughness_from_gusts_follows_knmis_table_for_cabauw(data):
+    period = parse_time("2019-01-01"), parse_end_time("2020-12-31")
+    archive = Archive.read([data / "knmi" / "uurgeg_348_2011-2020.zip"], builtin_stations(), *period)
+    ours = np.log(roughness_from_gusts(archive.hours)["z0_m"][0])
+    knmi = np.log(np.loadtxt(data / "cabauw" / "z0_sectors.csv", delimiter=",", skiprows=1)[:, 2:].T.ravel())
+    assert abs(np.mean(ours - knmi)) < np.log(1.5)
+    assert np.corrcoef(ours, knmi)[0, 1] > 0.5
+
+
+def test_a_calibration_from_two_months_is_readable_and_beats_direct_on_another(data, tmp_path, capsys):
+    knmi = str(data / "knmi")
+    assert main(["calibrate", knmi, "--start", "2018-07-01", "--end", "2018-08-31", "-o", str(tmp_path)]) == 0
+    assert "too little fog or frost" in capsys.readouterr().err
+    assert read_calibration(tmp_path).fingerprint != read_calibration().fingerprint
+    period = ["--start", "2019-07-01", "--end", "2019-07-14"]
+    assert main(["verify", knmi, *period, "--calibration", str(tmp_path), "--json"]) == 0
+    scores = orjson.loads(capsys.readouterr().out)["methods"]
+    for name, score in scores["aim"].items():
+        assert score["all"]["rmse"] < scores["direct"][name]["all"]["rmse"]
+
+
+def test_a_network_without_gusts_can_be_calibrated(data, tmp_path):
+    world = ["--stations", str(data / "stations" / "isd-history.csv"), "--region", "49,14,55,24"]
+    assert main(["calibrate", str(data / "fm12" / "global"), *world, "-o", str(tmp_path)]) == 0
+    assert len(read_calibration(tmp_path).roughness) == 0
+
+
+def test_the_network_learns_a_simulated_hazard():
+    random = np.random.default_rng(0)
+    inputs = random.standard_normal((40_000, len(fit_hazards.PREDICTORS))).astype(np.float32)
+    chance = 1 / (1 + np.exp(-3 * inputs[:, 0]))
+    labels = np.column_stack([*[random.random(len(chance)) < chance] * 6, inputs[:, 0]]).astype(np.float32)
+    *hidden, last = fit_hazards.fit_network(inputs[:-5000], labels[:-5000], lambda done: None).layers
+    values = inputs[-5000:]
+    for layer in hidden:
+        values = np.maximum(values @ layer[:, 1:].T + layer[:, 0], 0)
+    assert np.abs(1 / (1 + np.exp(-values @ last[0, 1:] - last[0, 0])) - chance[-5000:]).mean() < 0.1
+
+
+def test_the_built_in_calibration_ends_before_the_years_that_judge_it():
+    for name in FILES:
+        assert "to 2018-12-31T23:00:00Z" in (BUILTIN / name).read_text()[:300]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("interpolation.json", '"version": 1', '"version": 2', "has version 2"),
+        ("interpolation.json", '"local_km"', '"range"', "'local_km' is missing"),
+        ("interpolation.json", '"wind": {', '"wind" {', "line 4"),
+        ("hazards.json", '"temperature",', "", "layer 1 needs"),
+        ("roughness.csv", "version 1", "version 3", "has version 3"),
+    ],
+)
+def test_a_damaged_file_is_named_with_the_cause(tmp_path, name, old, new, message):
+    (tmp_path / name).write_text((BUILTIN / name).read_text().replace(old, new, 1))
+    with pytest.raises(SettingsError, match=f"{name}: .*{message}"):
+        read_calibration(tmp_path)
+
+
+def test_a_folder_may_hold_one_file_but_not_none(tmp_path):
+    with pytest.raises(SettingsError, match="not a calibration folder"):
+        read_calibration(tmp_path)
+    shutil.copy(BUILTIN / "roughness.csv", tmp_path)
+    assert read_calibration(tmp_path).fingerprint == read_calibration().fingerprint
