@@ -4,7 +4,7 @@ from regiomet.desk.app import Desk
 from regiomet.desk.settings import DeskSettings
 from regiomet.feeds.simulated import SimulatedNetwork
 from regiomet.kafka.client import record_batch
-from regiomet.model.settings import METHODS, AnalysisSettings, ClosingSettings
+from regiomet.model.settings import METHODS, AnalysisSettings
 from regiomet.model.variables import FIELD_GROUPS
 from regiomet.stages.contract import Incoming, OutgoingBlock
 from regiomet.stages.pipeline import Pipeline
@@ -16,7 +16,7 @@ for method in METHODS:
 
 # The desk has kernels of its own, for reading the values.
 setup = load_setup(AnalysisSettings())
-pipeline, desk = Pipeline(setup, ClosingSettings()), Desk(setup, DeskSettings())
+pipeline, desk = Pipeline(setup), Desk(setup, DeskSettings())
 for bulletin, hour in SimulatedNetwork().messages(hours=3):
     for output in pipeline.step([Incoming(bulletin, hour)], hour):
         if isinstance(output, OutgoingBlock):

@@ -13,7 +13,7 @@ import orjson
 from regiomet.desk.app import Desk
 from regiomet.desk.settings import DeskSettings
 from regiomet.feeds.simulated import CLEAR_EVENING, SimulatedNetwork
-from regiomet.model.settings import AnalysisSettings, ClosingSettings
+from regiomet.model.settings import AnalysisSettings
 from regiomet.model.times import HOUR
 from regiomet.service.health import Health
 from regiomet.service.metrics import Metrics
@@ -37,7 +37,7 @@ def setup_with(targets):
 
 def published(setup, last_hour=FOGGY_HOUR, hours=28, shards=2):
     """For each hour, the records of each stream that the desk reads."""
-    pipeline, results = Pipeline(setup, ClosingSettings(), shards), []
+    pipeline, results = Pipeline(setup, shards), []
     for bulletin, time in SimulatedNetwork().messages(last_hour - (hours - 1) * HOUR, hours):
         streams = {stream: [] for stream in (Stream.HOURS, Stream.VALUES, Stream.ALERTS)}
         for output in [*pipeline.step([Incoming(bulletin, time)], time), *pipeline.step([], time + HOUR / 2)]:

@@ -13,7 +13,7 @@ from regiomet.kafka.local.broker import LocalBroker
 from regiomet.stages.contract import Stream
 from tests.kafka.fixtures import unique_settings
 from tests.kafka.outside import Sender, read_all, until
-from tests.kafka.test_transaction import numbers, sums_to, totals
+from tests.kafka.test_worker import numbers, sums_to, totals
 from tests.kafka.toy_service import ToyService
 
 

@@ -16,7 +16,7 @@ from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.simulated import CLEAR_EVENING, SimulatedNetwork
 from regiomet.kafka.client.bookmark import Bookmark
 from regiomet.model.alert import Alert
-from regiomet.model.settings import AnalysisSettings, ClosingSettings
+from regiomet.model.settings import AnalysisSettings
 from regiomet.model.times import HOUR, format_time
 from regiomet.readers.decode import decode_message
 from regiomet.stages.collect import CollectStage
@@ -61,7 +61,7 @@ def setup():
 @pytest.fixture(scope="module")
 def carried_on(setup):
     """The values and alerts from where the released service stopped, to the end of the thaw."""
-    collect = restored(CollectStage(setup, ClosingSettings(), 1), "collect")
+    collect = restored(CollectStage(setup, 0, 1), "collect")
     regionalise = restored(RegionaliseStage(setup, 0, 1), "regionalise")
     published = [step(regionalise, [(V1 / "unread.snapshot").read_bytes()], HALF_COLLECTED)]
     for bulletin, hour in SimulatedNetwork().messages(HALF_COLLECTED, 15):

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import orjson
@@ -28,7 +29,7 @@ class Desk:
     def step(self, now, *observations, arrived=None, read_through=None):
         """The (hours after NOON, revision) that were published."""
         if self.restarting or self.stage is None:
-            self.stage = CollectStage(self.setup, self.closing, 1)
+            self.stage = CollectStage(replace(self.setup, closing=self.closing), 0, 1)
             self.stage.restore({key: value for key, value in self.state.items() if value})
         records = [Incoming(pack_reports(some, [], "raw@1"), arrived or now) for some in observations]
         known = len(self.snapshots)

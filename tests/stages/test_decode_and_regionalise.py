@@ -1,8 +1,9 @@
-from dataclasses import replace
+from dataclasses import make_dataclass, replace
 
 import orjson
 import pytest
 
+from regiomet.model.settings import AnalysisSettings
 from regiomet.model.times import parse_time
 from regiomet.stages.contract import Clock, Incoming, Measurement, OutgoingBlock, Stream
 from regiomet.stages.decode import DecodeStage
@@ -78,3 +79,22 @@ def test_a_replica_that_differs_says_so_and_lowers_the_way_the_snapshot_was_lift
     assert "other targets" in caplog.text
     assert {value["method"] for value in values} == {"aim-1995"}
     assert values[0]["fog_prob_3h"] is not None
+
+
+def test_the_fingerprint_goes_by_what_settings_mean():
+    def fingerprint(**settings):
+        return setup_of(ring(), scattered(5, 1, "t"), **settings).fingerprints["analysis"]
+
+    assert fingerprint() == fingerprint(fields=("mixing", "hazards", "heights", "mixing"), threads=3)
+    assert (
+        fingerprint(fields=("canopy", "hazards"))
+        == fingerprint(fields=("hazards", "canopy"))
+        != fingerprint()
+    )
+    assert fingerprint(max_distance_km=100.0) != fingerprint()
+
+
+def test_a_setting_that_a_later_release_adds_leaves_the_fingerprint_alone():
+    later = make_dataclass("Later", [("new", int, 3)], bases=(AnalysisSettings,), frozen=True)
+    setup = setup_of(ring(), scattered(5, 1, "t"))
+    assert replace(setup, settings=later()).fingerprints == setup.fingerprints

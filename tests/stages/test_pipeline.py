@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from regiomet.feeds.simulated import CLEAR_EVENING, SimulatedNetwork
-from regiomet.model.settings import AnalysisSettings, ClosingSettings
+from regiomet.model.settings import AnalysisSettings
 from regiomet.model.times import HOUR, format_time
 from regiomet.readers.decode import decode_message
 from regiomet.stages.contract import Incoming, OutgoingBlock, Stream
@@ -36,7 +36,7 @@ def in_order(records):
 
 @pytest.mark.parametrize("shards", [1, 3])
 def test_a_night_hour_by_hour_gives_the_values_and_alerts_of_replay(setup, night, shards):
-    pipeline, outputs = Pipeline(setup, ClosingSettings(), shards), []
+    pipeline, outputs = Pipeline(setup, shards), []
     for bulletin, hour in night:
         outputs += pipeline.step([Incoming(bulletin, hour + 60)], hour + 60)
         outputs += pipeline.step([], hour + HOUR // 2)
@@ -54,8 +54,8 @@ def test_more_records_than_one_step_takes_still_make_one_whole_hour(setup, night
     _, section_0, *reports = night[0][0].splitlines()
     now = CLEAR_EVENING + 60
     records = [Incoming(section_0 + b" " + report, now) for report in reports]
-    whole, in_parts = Pipeline(setup, ClosingSettings()), Pipeline(setup, ClosingSettings())
-    in_parts._decode.max_records = in_parts._collect.max_records = 7
+    whole, in_parts = Pipeline(setup), Pipeline(setup)
+    in_parts.stages[Stream.RAW][0].max_records = in_parts.stages[Stream.OBSERVATIONS][0].max_records = 7
     results = [
         published([*pipeline.step(given, now), *pipeline.step([], now + HOUR)], Stream.VALUES)
         for pipeline, given in ((whole, [replace(records[0], value=night[0][0])]), (in_parts, records))
@@ -64,7 +64,7 @@ def test_more_records_than_one_step_takes_still_make_one_whole_hour(setup, night
 
 
 def test_an_incomplete_hour_closes_as_time_passes_and_junk_is_rejected(setup, night):
-    pipeline, now = Pipeline(setup, ClosingSettings()), CLEAR_EVENING + 60
+    pipeline, now = Pipeline(setup), CLEAR_EVENING + 60
     some_stations = b"\n".join(night[0][0].splitlines()[:20])
     early = list(pipeline.step([Incoming(some_stations, now), Incoming(b"{oops", now, "here")], now))
     assert not published(early, Stream.VALUES)

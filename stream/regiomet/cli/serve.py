@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from dataclasses import replace
 
 from regiomet import __version__
 from regiomet.cli.options import add_settings, load_settings
@@ -55,11 +56,11 @@ def _serve(args: argparse.Namespace) -> None:
 
     configure_logging(logs)
     security_options(kafka)  # a bad TLS file is a bad setting, not an outage to wait out
-    setup = load_setup(analysis, alerts)
+    setup = replace(load_setup(analysis, alerts), closing=closing)
     sites = f"{len(setup.stations)} stations and {len(setup.targets)} targets"
     log.info("regiomet %s runs %s for %s", __version__, ", ".join(runner.stage), sites)
     metrics = Metrics()
-    service = weather_service(setup, closing, kafka, runner, metrics)
+    service = weather_service(setup, kafka, runner, metrics)
     try:
         run_stoppably(serve(service, metrics, kafka, web, Desk(setup, desk) if web.desk else None))
     except KeyboardInterrupt:

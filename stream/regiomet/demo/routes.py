@@ -11,7 +11,6 @@ from regiomet.kafka.follow import Deliver, follow
 from regiomet.kafka.local.broker import LocalBroker
 from regiomet.kafka.settings import KafkaSettings, RunnerSettings
 from regiomet.kafka.topics import ensure_topics
-from regiomet.model.settings import ClosingSettings
 from regiomet.model.times import DAY, format_time
 from regiomet.service.chain import weather_service
 from regiomet.service.health import Health
@@ -27,13 +26,11 @@ TICK_S = 0.5
 class ThroughKafka:
     """The service as `serve` runs it, the feed as `feed` does, and a consumer of the results."""
 
-    def __init__(
-        self, broker: LocalBroker, setup: Setup, closing: ClosingSettings, metrics: Metrics, health: Health
-    ) -> None:
+    def __init__(self, broker: LocalBroker, setup: Setup, metrics: Metrics, health: Health) -> None:
         self._broker = broker
         # The first compilation and Kafka's start share the machine, so requests get more time than usual.
         self._kafka = KafkaSettings(bootstrap=broker.bootstrap, shards=1, kafka_timeout_s=60.0)
-        self._service = weather_service(setup, closing, self._kafka, RunnerSettings(), metrics)
+        self._service = weather_service(setup, self._kafka, RunnerSettings(), metrics)
         self._feed = KafkaSink(self._kafka)
         self.sink = self._feed.keyed("demo")
         health.fault_checks.append(self._service.faults)
@@ -55,8 +52,8 @@ class ThroughKafka:
 class InProcess:
     description = "The three stages in this process, without Kafka"
 
-    def __init__(self, setup: Setup, closing: ClosingSettings, metrics: Metrics) -> None:
-        self._pipeline, self._metrics = Pipeline(setup, closing), metrics
+    def __init__(self, setup: Setup, metrics: Metrics) -> None:
+        self._pipeline, self._metrics = Pipeline(setup), metrics
         self._waiting: asyncio.Queue[Sequence[Message]] = asyncio.Queue()
 
     async def sink(self, messages: Sequence[Message]) -> None:

@@ -15,7 +15,6 @@ from regiomet.desk.settings import DeskSettings
 from regiomet.feeds.sink import Sink
 from regiomet.kafka.local.broker import LocalBroker
 from regiomet.model.errors import InputError, RegiometError
-from regiomet.model.settings import ClosingSettings
 from regiomet.service.health import Health
 from regiomet.service.metrics import Metrics
 from regiomet.service.server import create_app, listening
@@ -28,10 +27,8 @@ LAST_VALUES_S = 10.0  # beyond the time that an incomplete hour takes to settle
 
 
 class Show:
-    def __init__(
-        self, setup: Setup, closing: ClosingSettings, web: WebSettings, desk: DeskSettings, playback: Playback
-    ) -> None:
-        self._setup, self._closing, self._web, self._playback = setup, closing, web, playback
+    def __init__(self, setup: Setup, web: WebSettings, desk: DeskSettings, playback: Playback) -> None:
+        self._setup, self._web, self._playback = setup, web, playback
         self._desk = Desk(setup, desk)
         self._console = Console(setup.targets, playback.first_shown)
         self._compiled: Future[None] = Future()
@@ -57,9 +54,7 @@ class Show:
         metrics, health = Metrics(), Health()
         health.obstacle_checks.append(lambda: [] if self._compiled.done() else ["compiling kernels"])
         route = (
-            ThroughKafka(broker, self._setup, self._closing, metrics, health)
-            if broker
-            else InProcess(self._setup, self._closing, metrics)
+            ThroughKafka(broker, self._setup, metrics, health) if broker else InProcess(self._setup, metrics)
         )
         app = create_app(health, metrics)
         self._desk.add_routes(app)
@@ -89,7 +84,7 @@ class Show:
         console, shown = self._console, -1
         while shown != console.hours_shown:
             shown = console.hours_shown
-            await asyncio.sleep(self._closing.settle_s + LAST_VALUES_S)
+            await asyncio.sleep(self._setup.closing.settle_s + LAST_VALUES_S)
         if not console.hours_with_values:
             say("No target has a value. Outside the Netherlands, give --stations and --targets.")
         say(

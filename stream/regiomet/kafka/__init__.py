@@ -1,1 +1,1 @@
-"""The transactional runner, the topics and the local broker."""
+"""Any stage on Kafka, exactly once. Start with transaction.py."""

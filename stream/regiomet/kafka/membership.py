@@ -11,10 +11,11 @@ from aiokafka.errors import InvalidProducerEpoch, ProducerFenced
 from regiomet.kafka.client import clients
 from regiomet.kafka.client.errors import KAFKA_TROUBLE, deadline, explain
 from regiomet.kafka.client.tasks import cancel_all, finish
-from regiomet.kafka.job import Job, Layout, ensure_layout
+from regiomet.kafka.job import Job, PartitionCounts, ensure_job_topics
 from regiomet.kafka.stage_thread import StageFailed, StageWedged
-from regiomet.kafka.transaction import Surroundings, Worker
+from regiomet.kafka.worker import Shared, Worker
 from regiomet.model.backoff import Backoff
+from regiomet.model.errors import NewerFormatError
 from regiomet.stages.contract import Measurement
 
 log = logging.getLogger(__name__)
@@ -23,18 +24,18 @@ FINISH_STEP_S = 3.0
 CAUSES = ("kafka", "fenced", "failed", "wedged")
 
 
-class Runner(ConsumerRebalanceListener):
+class Member(ConsumerRebalanceListener):
     """After any failure it leaves the group and joins again.
 
     Starting a worker fences the partition's previous one, so workers start only on a fresh assignment.
     A replica that wakes from a long pause therefore cannot keep fencing its successor.
     """
 
-    def __init__(self, job: Job, jobs: Sequence[Job], surroundings: Surroundings) -> None:
+    def __init__(self, job: Job, jobs: Sequence[Job], shared: Shared) -> None:
         self.fault: str | None = None
-        self._job, self._jobs, self._surroundings = job, jobs, surroundings
+        self._job, self._jobs, self._shared = job, jobs, shared
         self._workers: dict[int, tuple[Worker, asyncio.Task]] = {}
-        self._member: AIOKafkaConsumer | None = None
+        self._consumer: AIOKafkaConsumer | None = None
         self._assigned = False
         self._changed = asyncio.Event()
         self._trouble = "starting"
@@ -58,9 +59,11 @@ class Runner(ConsumerRebalanceListener):
             except StageWedged as wedged:
                 self._report("wedged", str(wedged))
                 await wedged.ended()
-            except StageFailed as failure:
-                self._report("failed", str(failure), failure.__cause__)
-            except Exception as error:
+            except Exception as failure:
+                error = failure.__cause__ or failure if isinstance(failure, StageFailed) else failure
+                if isinstance(error, NewerFormatError):
+                    # For good: each return would take the partitions from a replica that can read it.
+                    return self._report("failed", f"{error}; this replica stands aside until it is upgraded")
                 self._report("failed", explain(error), error)
             await asyncio.sleep(backoff.next_pause())
 
@@ -68,14 +71,14 @@ class Runner(ConsumerRebalanceListener):
         """Workers go on through a rebalance: most keep their partition, and fencing makes the rest safe."""
 
     def on_partitions_assigned(self, assigned: Collection[TopicPartition]) -> None:
-        if self._member:
-            self._member.pause(*assigned)  # it only holds the membership; each worker reads for itself
+        if self._consumer:
+            self._consumer.pause(*assigned)  # it only holds the membership; each worker reads for itself
             self._assigned = True
             self._changed.set()
 
     async def _take_part(self) -> None:
-        kafka, session_s = self._surroundings.kafka, self._surroundings.runner.session_timeout_s
-        layout = await ensure_layout(kafka, self._jobs)
+        kafka, session_s = self._shared.kafka, self._shared.runner.session_timeout_s
+        counts = await ensure_job_topics(kafka, self._jobs)
         patience_s = session_s + kafka.kafka_timeout_s  # a rebalance waits out the members that have died
         options = {
             "group_id": kafka.group(self._job.name),
@@ -83,24 +86,26 @@ class Runner(ConsumerRebalanceListener):
             "heartbeat_interval_ms": int(min(1, session_s / 4) * 1000),
             "request_timeout_ms": int(patience_s * 1000),
         }
-        async with clients.consumer(kafka, **options) as member:
-            self._member = member
+        async with clients.consumer(kafka, **options) as consumer:
+            self._consumer = consumer
             try:
-                member.subscribe([kafka.topic(self._job.source)], listener=self)
+                consumer.subscribe([kafka.topic(self._job.source)], listener=self)
                 while True:
                     self._changed.clear()
                     async with deadline(2 * patience_s, "joining the group"):
-                        await member.getmany()  # waits for a rebalance to end, and raises the group's errors
+                        await (
+                            consumer.getmany()
+                        )  # waits for a rebalance to end, and raises the group's errors
                     if self._assigned:
-                        await self._follow({place.partition for place in member.assignment()}, layout)
+                        await self._follow({place.partition for place in consumer.assignment()}, counts)
                     with contextlib.suppress(TimeoutError):
                         async with asyncio.timeout(0.5):
                             await self._changed.wait()
             finally:
-                self._member, self._assigned = None, False
+                self._consumer, self._assigned = None, False
                 await finish(self._stop(list(self._workers)))
 
-    async def _follow(self, partitions: set[int], layout: Layout) -> None:
+    async def _follow(self, partitions: set[int], counts: PartitionCounts) -> None:
         if lost := self._workers.keys() - partitions:
             await finish(self._stop(lost))
             self._changed.set()  # that took time, so look at the assignment again before fencing anybody
@@ -109,11 +114,9 @@ class Runner(ConsumerRebalanceListener):
             if task.done():
                 task.result()
         for partition in partitions - self._workers.keys():
-            if self._job.stateful and partition >= layout[self._job.source]:
-                await ensure_layout(
-                    self._surroundings.kafka, self._jobs
-                )  # says why partitions cannot be added
-            worker = Worker(self._job, partition, layout, self._surroundings)
+            if self._job.stateful and partition >= counts[self._job.source]:
+                await ensure_job_topics(self._shared.kafka, self._jobs)  # says why partitions cannot be added
+            worker = Worker(self._job, partition, counts, self._shared)
             task = asyncio.create_task(worker.run())
             task.add_done_callback(lambda _: self._changed.set())
             self._workers[partition] = worker, task
@@ -131,7 +134,7 @@ class Runner(ConsumerRebalanceListener):
 
     def _show_partitions(self) -> None:
         held = Measurement("partitions_assigned", len(self._workers), (self._job.name,))
-        self._surroundings.monitor.record([held])
+        self._shared.monitor.record([held])
 
     def _report(self, cause: str, trouble: str, bug: BaseException | None = None) -> None:
         if cause in ("failed", "wedged"):
@@ -143,4 +146,4 @@ class Runner(ConsumerRebalanceListener):
         self._count(1, "stage_restarts", cause)
 
     def _count(self, amount: int, name: str, *labels: str) -> None:
-        self._surroundings.monitor.record([Measurement(name, amount, (self._job.name, *labels))])
+        self._shared.monitor.record([Measurement(name, amount, (self._job.name, *labels))])

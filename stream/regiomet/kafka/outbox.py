@@ -6,7 +6,7 @@ from aiokafka import TopicPartition
 from aiokafka.partitioner import murmur2
 
 from regiomet.kafka.client.record_batch import BATCH_BYTES, Record, RecordBatch, batch_of, batches_of
-from regiomet.kafka.job import Layout
+from regiomet.kafka.job import PartitionCounts
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import LARGEST_RECORD_BYTES
 from regiomet.stages.contract import (
@@ -26,10 +26,10 @@ Addressed = tuple[TopicPartition, RecordBatch]
 
 
 class Outbox:
-    def __init__(self, settings: KafkaSettings, layout: Layout, state: TopicPartition) -> None:
+    def __init__(self, settings: KafkaSettings, counts: PartitionCounts, state: TopicPartition) -> None:
         self.state_changes: dict[str, bytes | None] = {}
         self.reports: list[Measurement | Published] = []
-        self._settings, self._layout, self._state = settings, layout, state
+        self._settings, self._counts, self._state = settings, counts, state
         self._waiting: dict[TopicPartition, list[Record]] = {}
         self._waiting_bytes: dict[TopicPartition, int] = {}
 
@@ -56,7 +56,7 @@ class Outbox:
             yield [self._take(place) for place in list(self._waiting)]
 
     def _place(self, stream: Stream, partition: int | None, key: bytes | None) -> TopicPartition:
-        count = self._layout[stream]
+        count = self._counts[stream]
         if partition is None:
             partition = murmur2(key) & 0x7FFFFFFF if key and count > 1 else self._state.partition
         return TopicPartition(self._settings.topic(stream), partition % count)

@@ -10,7 +10,7 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 from regiomet.kafka.client import clients
 from regiomet.kafka.client.bookmark import Bookmark, Bookmarks
 from regiomet.kafka.client.errors import KAFKA_TROUBLE, deadline, explain
-from regiomet.kafka.job import Job, Monitor, ensure_layout
+from regiomet.kafka.job import Job, Monitor, ensure_job_topics
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.watermark import Offsets, Watermark
 from regiomet.model.backoff import Backoff
@@ -68,7 +68,7 @@ class Progress:
 
     async def _watch(self) -> None:
         settings = self._settings
-        await ensure_layout(settings, self._jobs)
+        await ensure_job_topics(settings, self._jobs)
         # Uncommitted, for the true ends: records behind an open transaction have arrived all the same.
         async with clients.consumer(settings, isolation_level="read_uncommitted") as consumer:
             client = clients.connections(consumer)

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 
 from regiomet.kafka.client import record_batch
 from regiomet.kafka.job import Job, Monitor
-from regiomet.kafka.membership import Runner
+from regiomet.kafka.membership import Member
 from regiomet.kafka.progress import Progress
 from regiomet.kafka.settings import KafkaSettings, RunnerSettings
 from regiomet.kafka.stage_thread import called
-from regiomet.kafka.transaction import Surroundings
+from regiomet.kafka.worker import Shared
 from regiomet.stages.contract import Measurement
 
 log = logging.getLogger(__name__)
@@ -31,18 +31,18 @@ class Service:
     ) -> None:
         self._monitor, self._warm_up, self._warm = monitor, warm_up, False
         self._progress = Progress(kafka, jobs, monitor)
-        surroundings = Surroundings(kafka, runner, self._progress, monitor)
-        self._runners = [Runner(job, jobs, surroundings) for job in jobs if job.name in runner.stage]
+        shared = Shared(kafka, runner, self._progress, monitor)
+        self._members = [Member(job, jobs, shared) for job in jobs if job.name in runner.stage]
 
     def faults(self) -> list[str]:
-        return [runner.fault for runner in self._runners if runner.fault]
+        return [member.fault for member in self._members if member.fault]
 
     def obstacles(self) -> list[str]:
         if trouble := self._progress.obstacle():
             return [trouble]
         if not self._warm:
             return ["compiling kernels"]
-        return [obstacle for runner in self._runners if (obstacle := runner.obstacle())]
+        return [obstacle for member in self._members if (obstacle := member.obstacle())]
 
     async def run(self) -> None:
         """Until cancelled. It then finishes the steps in hand and leaves its groups."""
@@ -53,8 +53,8 @@ class Service:
             for warm_up in (self._warm_up, record_batch.warm_up):
                 await called(warm_up, WARM_UP_TIMEOUT_S)
             self._warm = True
-            for runner in self._runners:
-                tasks.create_task(runner.run())
+            for member in self._members:
+                tasks.create_task(member.run())
 
     async def _announce(self) -> None:
         was_ready = False

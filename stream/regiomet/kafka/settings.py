@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from regiomet.model.errors import SettingsError
 from regiomet.model.settings import setting
+from regiomet.stages import CHAIN
+from regiomet.stages.contract import Stream
 
-STAGES = ("decode", "collect", "regionalise")
+STAGES = tuple(link.name for link in CHAIN)
 
 
 def _addresses(text: str) -> str:
@@ -82,8 +84,7 @@ class KafkaSettings:
             raise SettingsError(f"{protocol} would ignore the TLS files; use SSL or SASL_SSL")
         if self.tls_key and not self.tls_certificate:
             raise SettingsError("tls_key needs tls_certificate")
-        topics = [self.topic(stream) for stream in ("raw", "observations", "hours", "values", "alerts")]
-        topics += [self.topic("rejected"), *map(self.state_topic, STAGES)]
+        topics = [*map(self.topic, Stream), *map(self.state_topic, STAGES)]
         for topic in topics:
             if topics.count(topic) > 1:
                 raise SettingsError(f"topic {topic} is named for two purposes; each needs its own")

@@ -8,6 +8,8 @@ from collections.abc import AsyncIterator, Callable, Iterable, Iterator
 from queue import SimpleQueue
 from typing import Generic, TypeVar
 
+from regiomet.model.errors import NewerFormatError
+
 T = TypeVar("T")
 
 AHEAD = 4  # items made but not yet taken: all that piles up behind a slow broker
@@ -17,6 +19,10 @@ _spare_threads: list[SimpleQueue[Callable[[], None]]] = []
 
 class StageFailed(Exception):
     """The stage's own code raised the cause."""
+
+    @property
+    def needs_newer_version(self) -> bool:
+        return isinstance(self.__cause__, NewerFormatError)
 
 
 class StageWedged(Exception):

@@ -1,216 +1,128 @@
-"""Drive one stage on one partition: read, step, and commit outputs, state and offset together."""
+"""Exactly once. This file is the whole guarantee: `take_over` has steps 1 to 3, and `commit` steps 4 to 8.
+
+A step's outputs, its changes of state and its place in the input become visible together or not at all.
+So whoever owns the partition next, after any failure, resumes at the last commit and repeats nothing.
+"""
 
 import asyncio
-import logging
-import time
+import contextlib
 from collections import deque
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import AsyncIterator, Callable, Mapping
+from dataclasses import dataclass, field
 
-from aiokafka import TopicPartition
+from aiokafka import AIOKafkaProducer, TopicPartition
+from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
 
-from regiomet.kafka.client.bookmark import Bookmark
-from regiomet.kafka.client.reader import open_reader
-from regiomet.kafka.client.writer import Writer, open_writer
-from regiomet.kafka.inbox import Delivery, Inbox
-from regiomet.kafka.job import Job, Layout, Monitor
-from regiomet.kafka.outbox import Outbox
-from regiomet.kafka.poison import find_fatal
-from regiomet.kafka.progress import Progress
-from regiomet.kafka.settings import KafkaSettings, RunnerSettings
-from regiomet.kafka.stage_thread import StageFailed, StageWedged, called, streamed
-from regiomet.kafka.state import apply_change, load_state
-from regiomet.model.times import format_time
-from regiomet.stages.contract import Clock, Measurement, Output, Published, Stage, Stream
-from regiomet.stages.rejection import rejection
+from regiomet.kafka.client import clients
+from regiomet.kafka.client.bookmark import Bookmark, Bookmarks
+from regiomet.kafka.client.errors import KafkaUnavailable, deadline
+from regiomet.kafka.client.reader import read_to_end
+from regiomet.kafka.job import Job
+from regiomet.kafka.outbox import Addressed
+from regiomet.kafka.settings import KafkaSettings
+from regiomet.kafka.stage_thread import StageFailed, StageWedged
 
-log = logging.getLogger(__name__)
-
-TICK_S = 0.5  # an idle stage is stepped this often, so that its deadlines can pass
-LEAD_STEPS = 2  # how far one partition of a backlog may run ahead of the others
-POISON_KEPT_BYTES = 500_000  # the rejection must fit its topic; `origin` leads to the rest
+Changes = Mapping[str, bytes | None]  # of state; None forgets a key
 
 
-@dataclass(frozen=True)
-class Surroundings:
-    """What the workers of one process share."""
+@contextlib.asynccontextmanager
+async def take_over(
+    kafka: KafkaSettings, job: Job, source: TopicPartition, step_timeout_s: float
+) -> AsyncIterator["Owner"]:
+    # 1. Fence. There is one transactional id for a stage and partition. Starting a producer under it
+    #    settles the last owner's open transaction, and makes Kafka refuse whatever else that owner writes.
+    identity = kafka.transactional_id(job.name, source.partition)
+    async with clients.transactional_producer(kafka, identity, step_timeout_s) as producer:
+        producer.client.add_topic(source.topic)  # with none named, it would track every topic there is
+        owner = Owner(producer, kafka.group(job.name), source, kafka.kafka_timeout_s)
 
-    kafka: KafkaSettings
-    runner: RunnerSettings
-    progress: Progress
-    monitor: Monitor
+        # 2. Only now read the bookmark, since nobody else can move it any more.
+        async with deadline(kafka.kafka_timeout_s, "asking for the committed offset"):
+            owner.bookmark = await Bookmarks(producer.client, owner.group, source.topic).fetch_one(source)
+
+        # 3. Read the state that was committed with it.
+        if job.stateful:
+            async for record in read_to_end(kafka, job.state_place(kafka, source.partition)):
+                owner.remember({record.key.decode(): record.value})
+        yield owner
 
 
-class Worker:
-    _writer: Writer
-    _stage: Stage
+@dataclass
+class Owner:
+    """The one writer for a partition. Its `bookmark` and `state` are always those last committed."""
 
-    def __init__(self, job: Job, partition: int, layout: Layout, surroundings: Surroundings) -> None:
-        self.working = False  # it has restored its state and completed a step
-        self.stepping = asyncio.Lock()
-        self._job, self._layout = job, layout
-        self._kafka, self._progress, self._monitor = (
-            surroundings.kafka,
-            surroundings.progress,
-            surroundings.monitor,
-        )
-        self._timeout_s = surroundings.runner.step_timeout_s
-        self._source = TopicPartition(self._kafka.topic(job.source), partition)
-        self._state_place = TopicPartition(self._kafka.state_topic(job.name), partition)
-        self._make_stage = partial(job.make_stage, partition, layout[Stream.HOURS])
-        self._name = f"{job.name}[{partition}]"
-        self._context = {"stage": job.name, "partition": partition}
-        self._state: dict[str, bytes] = {}  # as committed
-        self._bookmark = Bookmark()  # likewise
-        self._had_output = False  # then the stage may have held more back, to keep its transaction small
-        self._recent_arrivals: deque[float] = deque(maxlen=LEAD_STEPS)
+    producer: AIOKafkaProducer
+    group: str
+    source: TopicPartition
+    timeout_s: float
+    bookmark: Bookmark = field(default_factory=Bookmark)
+    state: dict[str, bytes] = field(default_factory=dict)
+    _open: bool = False
+    _unconfirmed: deque[tuple[TopicPartition, asyncio.Future]] = field(default_factory=deque)
 
-    async def run(self) -> None:
-        """Until cancelled, or something fails. It never reconnects: the group says who may fence whom."""
+    async def commit(
+        self, outputs: AsyncIterator[list[Addressed]] | None, outcome: Callable[[], tuple[Bookmark, Changes]]
+    ) -> bool:
+        """One step as one transaction; gives whether it wrote anything. An idle step costs Kafka nothing."""
+        # 4. Write the outputs and the changes of state as the stage makes them. Readers see none yet.
         try:
-            async with open_writer(
-                self._kafka, self._job.name, self._source, self._timeout_s
-            ) as self._writer:
-                self._note(await self._writer.bookmark())
-                if self._job.stateful:
-                    self._state = await load_state(self._kafka, self._state_place)
-                await self._restore()
-                async with open_reader(self._kafka, {self._source: self._bookmark.offset}) as reader:
-                    await self._work(Inbox(reader, self._source, self._job.source is not Stream.RAW))
-        finally:
-            self._monitor.forget(self._name)
-
-    async def _work(self, inbox: Inbox) -> None:
-        await self._begin(await inbox.first_kept())
-        guarded = self._job.stateful
-        while True:
-            deliveries, position = await inbox.take(
-                0 if self._had_output else TICK_S, self._stage.max_records
-            )
-            if deliveries and self._job.source is Stream.RAW and inbox.has_more(position):
-                # Partitions decoded at their own paces would hand collect a backlog far out of order.
-                await self._progress.wait_for_others(
-                    self._job, self._source.partition, min(self._recent_arrivals)
-                )
-            async with self.stepping:
-                if deliveries and not guarded:
-                    deliveries, guarded = await self._guard(deliveries), True
-                await self._process(deliveries, position)
-
-    async def _begin(self, first_kept: int) -> None:
-        offset = self._bookmark.offset
-        if offset is not None and offset < first_kept:
-            lost = f"offsets {offset} to {first_kept - 1} of {self._source.topic}"
-            log.error("%s were deleted before they were read", lost, extra=self._context)
-        await self._step([], max(offset or 0, first_kept))
-        self.working = True
-        log.info("%s starts at offset %d", self._name, self._bookmark.offset, extra=self._context)
-
-    async def _guard(self, deliveries: list[Delivery]) -> list[Delivery]:
-        """Mark the first records after a start. If marked already, they may have killed a process."""
-        if not self._bookmark.suspect:
-            await self._commit(replace(self._bookmark, suspect=True))
-            return deliveries
-        fatal = await find_fatal(
-            self._make_stage, [delivery.record for delivery in deliveries], self._timeout_s
-        )
-        reason = f"it crashes or hangs the {self._job.name} stage"
-        return [
-            replace(each, poison=reason) if index in fatal else each for index, each in enumerate(deliveries)
-        ]
-
-    async def _process(self, deliveries: Sequence[Delivery], position: int) -> None:
-        """Halve a step that fails, down to the record at fault. If it fails without that too, give up."""
-        try:
-            await self._step(deliveries, position)
-            return
-        except StageFailed as failure:
-            if all(delivery.poison for delivery in deliveries):
-                raise
-            reason = f"the {self._job.name} stage failed on it: {failure}"
-            if len(deliveries) == 1:
-                log.error("%s failed", self._name, exc_info=failure.__cause__, extra=self._context)
-        except StageWedged:
-            await self._writer.abort()
-            await self._commit(replace(self._bookmark, suspect=not self._job.stateful))
+            while outputs and (batches := await anext(outputs, None)):
+                await self._send(batches)
+        except (StageFailed, StageWedged):
+            await self._abort()
             raise
-        await self._writer.abort()
-        await self._restore()
-        if half := len(deliveries) // 2:
-            await self._process(deliveries[:half], deliveries[half - 1].next_offset)
-            await self._process(deliveries[half:], position)
-        else:
-            await self._process([replace(deliveries[0], poison=reason)], position)
+        wrote, (bookmark, changes) = self._open, outcome()
+        if not wrote and bookmark == self.bookmark:
+            return False
+        async with deadline(self.timeout_s, "committing"):
+            # 5. Add the new place in the input.
+            await self._begin()
+            await self.producer.send_offsets_to_transaction({self.source: bookmark.committable()}, self.group)
+            # 6. Hear that every batch was accepted: aiokafka would commit even if some were refused.
+            while self._unconfirmed:
+                await self._confirm_oldest()
+            # 7. Commit. If Kafka fails here or earlier, this owner is thrown away, and step 1 settles it.
+            await self.producer.commit_transaction()
+        # 8. Only now believe it. A stage that fails is restored from this state.
+        self._open, self.bookmark = False, bookmark
+        self.remember(changes)
+        return wrote
 
-    async def _step(self, deliveries: Sequence[Delivery], position: int) -> None:
-        began = time.monotonic()
-        clock = Clock(time.time(), self._progress.read_through(self._job, self._source.partition, position))
-        outbox = Outbox(self._kafka, self._layout, self._state_place)
-        with streamed(lambda: outbox.batches(self._outputs(deliveries, clock)), self._timeout_s) as parcels:
-            async for batches in parcels:
-                await self._writer.send(batches)
-        self._had_output = self._writer.in_transaction
-        if self._had_output or position != self._bookmark.offset:
-            await self._commit(self._advanced(deliveries, position, outbox))
-            if self._had_output or deliveries:
-                self._monitor.time_step(self._job.name, time.monotonic() - began)
-        for key, value in outbox.state_changes.items():
-            apply_change(self._state, key, value)
-        self._monitor.record(outbox.reports, self._name)
-        self._log(deliveries, outbox)
+    def remember(self, changes: Changes) -> None:
+        for key, value in changes.items():
+            if value is None:
+                self.state.pop(key, None)
+            else:
+                self.state[key] = value
 
-    def _log(self, deliveries: Sequence[Delivery], outbox: Outbox) -> None:
-        for report in outbox.reports:
-            if isinstance(report, Published):
-                hour = format_time(report.time)
-                fields = self._context | {"hour": hour, "revision": report.revision, "values": report.values}
-                log.info("%s published %s, revision %d", self._name, hour, report.revision, extra=fields)
-        for delivery in deliveries:
-            if delivery.poison:
-                log.error("rejected %s: %s", delivery.record.origin, delivery.poison, extra=self._context)
+    async def _begin(self) -> None:
+        if not self._open:
+            await self.producer.begin_transaction()
+            self._open = True
 
-    def _outputs(self, deliveries: Sequence[Delivery], clock: Clock) -> Iterator[Output]:
-        for delivery in deliveries:
-            if delivery.poison:
-                record = delivery.record
-                yield rejection(
-                    delivery.poison,
-                    record.value[:POISON_KEPT_BYTES],
-                    record.origin,
-                    min(record.arrived, clock.now),
-                )
-                yield Measurement("poison_records", labels=(self._job.name,))
-        yield from self._stage.step(
-            [delivery.record for delivery in deliveries if not delivery.poison], clock
-        )
+    async def _send(self, batches: list[Addressed]) -> None:
+        """Waits while an earlier batch for the same partition is still queued, which bounds memory."""
+        async with deadline(self.timeout_s, "writing"):
+            await self._begin()
+            for place, batch in batches:
+                self.producer.client.add_topic(place.topic)
+                sent = await self.producer.send_batch(batch, place.topic, partition=place.partition)
+                self._unconfirmed.append((place, sent))
+            while self._unconfirmed and self._unconfirmed[0][1].done():
+                await self._confirm_oldest()
 
-    def _advanced(self, deliveries: Sequence[Delivery], position: int, outbox: Outbox) -> Bookmark:
-        bookmark, now = replace(self._bookmark, offset=position), time.time()
-        if deliveries:
-            bookmark = replace(bookmark, arrived=min(deliveries[-1].record.arrived, now), suspect=False)
-        if hours := [int(report.time) for report in outbox.reports if isinstance(report, Published)]:
-            bookmark = replace(
-                bookmark, newest_hour=max(*hours, bookmark.newest_hour or hours[0]), published_at=now
-            )
-        return bookmark
+    async def _abort(self) -> None:
+        if self._open:
+            async with deadline(self.timeout_s, "aborting"):
+                while self._unconfirmed:
+                    await self._confirm_oldest()
+                await self.producer.abort_transaction()
+            self._open = False
 
-    async def _commit(self, bookmark: Bookmark) -> None:
-        await self._writer.commit(bookmark)
-        self._note(bookmark)
-
-    def _note(self, bookmark: Bookmark) -> None:
-        self._bookmark = bookmark
-        self._recent_arrivals.append(bookmark.arrived)
-        if bookmark.newest_hour and bookmark.published_at:
-            hour = Measurement("newest_hour_timestamp_seconds", bookmark.newest_hour)
-            published = Measurement("last_publication_timestamp_seconds", bookmark.published_at)
-            self._monitor.record([hour, published], self._name)
-
-    async def _restore(self) -> None:
-        def restored() -> Stage:
-            stage = self._make_stage()
-            stage.restore(dict(self._state))
-            return stage
-
-        self._stage = await called(restored, self._timeout_s)
+    async def _confirm_oldest(self) -> None:
+        place, sent = self._unconfirmed.popleft()
+        try:
+            await sent
+        except (MessageSizeTooLargeError, RecordListTooLargeError):
+            advice = "raise its max.message.bytes"
+            raise KafkaUnavailable(f"topic {place.topic} refuses a record: {advice}") from None

@@ -11,6 +11,13 @@ class InputError(RegiometError):
     """A file or record cannot be read."""
 
 
+class NewerFormatError(RegiometError):
+    """A later release wrote this. It is no bad input: whoever meets it must leave it for that release."""
+
+    def __init__(self, kind: str, version: int) -> None:
+        super().__init__(f"this {kind} has version {version}, which needs a newer regiomet")
+
+
 class SettingsError(RegiometError):
     """A flag, variable, settings file, site table or calibration is wrong."""
 

@@ -11,7 +11,7 @@ import cramjam
 import numpy as np
 import orjson
 
-from regiomet.model.errors import InputError
+from regiomet.model.errors import InputError, NewerFormatError
 
 
 def pack(kind: str, version: int, header: dict[str, Any], arrays: Sequence[np.ndarray] = ()) -> bytes:
@@ -27,7 +27,7 @@ def unpack(kind: str, newest_version: int, data: bytes) -> tuple[dict[str, Any],
     if name != f"regiomet {kind}".encode() or not version.isdigit():
         raise InputError(f"not a regiomet {kind}")
     if int(version) > newest_version:
-        raise InputError(f"this {kind} has version {int(version)}, which needs a newer regiomet")
+        raise NewerFormatError(f"{kind} record", int(version))
     try:
         line, _, body = bytes(cramjam.zstd.decompress(frame)).partition(b"\n")
         header, arrays, start = orjson.loads(line), [], 0

@@ -6,21 +6,15 @@ from functools import partial
 from regiomet.kafka.job import Job, Monitor
 from regiomet.kafka.service import Service
 from regiomet.kafka.settings import KafkaSettings, RunnerSettings
-from regiomet.model.settings import ClosingSettings
-from regiomet.stages.collect import CollectStage
-from regiomet.stages.contract import Stage, Stream
-from regiomet.stages.decode import DecodeStage
-from regiomet.stages.regionalise import RegionaliseStage
+from regiomet.stages import CHAIN
 from regiomet.stages.setup import Setup, warm_up
 
 
-def weather_service(
-    setup: Setup, closing: ClosingSettings, kafka: KafkaSettings, runner: RunnerSettings, monitor: Monitor
-) -> Service:
+def weather_service(setup: Setup, kafka: KafkaSettings, runner: RunnerSettings, monitor: Monitor) -> Service:
+    # A stateless stage gets no setup, since it may have to be sent to a child process.
     jobs = [
-        Job("decode", Stream.RAW, _decode_stage, stateful=False),
-        Job("collect", Stream.OBSERVATIONS, lambda _, shards: CollectStage(setup, closing, shards)),
-        Job("regionalise", Stream.HOURS, partial(RegionaliseStage, setup)),
+        Job(link.name, link.source, partial(link.make, setup if link.stateful else None), link.stateful)
+        for link in CHAIN
     ]
     return Service(jobs, kafka, runner, monitor, partial(_prepare, setup))
 
@@ -28,7 +22,3 @@ def weather_service(
 def _prepare(setup: Setup) -> None:
     warm_up(setup)
     gc.freeze()  # or each full collection would pause all stages to walk through the compiler's objects
-
-
-def _decode_stage(partition: int, shards: int) -> Stage:
-    return DecodeStage()

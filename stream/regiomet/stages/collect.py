@@ -14,7 +14,6 @@ from regiomet.analysis.stations.merge import has_data
 from regiomet.model.errors import InputError
 from regiomet.model.observation import Observations
 from regiomet.model.packing import pack, unpack
-from regiomet.model.settings import ClosingSettings
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import MEMORY_H
@@ -38,10 +37,10 @@ _CLOSING_KEY, _HOUR_KEY = "closing", "hour/"
 class CollectStage:
     max_records = 500
 
-    def __init__(self, setup: Setup, closing: ClosingSettings, shards: int) -> None:
+    def __init__(self, setup: Setup, partition: int, shards: int) -> None:
         self._setup, self._shards = setup, shards
         self._history = History(setup.settings, setup.stations)
-        self._closing = Closing(closing, self._history)
+        self._closing = Closing(setup.closing, self._history)
         self._named: set[str] = set()
         self._changed: set[int] = set()
         self._outcomes: Counter[str] = Counter()

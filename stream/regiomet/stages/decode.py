@@ -16,6 +16,9 @@ _MILLISECONDS_ABOVE = 1e11  # as seconds, this would be the year 5138
 class DecodeStage:
     max_records = 200  # small steps keep the partitions level with each other in a backlog
 
+    def __init__(self, *_: object) -> None:
+        """It needs no setup, and treats every partition alike."""
+
     def restore(self, state: Mapping[str, bytes]) -> None:
         pass
 

@@ -1,7 +1,8 @@
 """Everything that the stages are configured with, read and checked once."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from regiomet.analysis.terrain.site_surfaces import with_elevations, with_roughn
 from regiomet.model.alert import AlertSettings
 from regiomet.model.calibration import Calibration
 from regiomet.model.observation import Observations
-from regiomet.model.settings import AnalysisSettings
+from regiomet.model.settings import AnalysisSettings, ClosingSettings
 from regiomet.model.site import Sites
 from regiomet.model.times import HOUR, parse_time
 from regiomet.readers.decode import warm_up_decoders
@@ -22,6 +23,7 @@ from regiomet.tables.site_table import builtin_targets, read_sites, read_station
 from regiomet.writers.value_json import ValueEncoder
 
 _DEFAULT_ALERTS = AlertSettings()
+_LOCAL_SETTINGS = ("stations", "targets", "region", "calibration", "threads")  # files count by content
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Setup:
     stations: Sites
     targets: Sites
     calibration: Calibration
+    closing: ClosingSettings = field(default_factory=ClosingSettings)
 
     @classmethod
     def of(
@@ -51,15 +54,25 @@ class Setup:
     @cached_property
     def fingerprints(self) -> dict[str, str]:
         """Replicas that work together must agree on these."""
-        settings = replace(
-            self.settings, stations=None, targets=None, region=None, calibration=None, threads=0
-        )
-        described = f"{settings} {self.alerts} {self.stations.fingerprint} {self.calibration.fingerprint}"
+        settings = self.settings
+        chosen = [*_departures(settings), *_departures(self.alerts)]
+        described = f"{sorted(chosen)} {self.stations.fingerprint} {self.calibration.fingerprint}"
         return {
             "analysis": hashlib.sha256(described.encode()).hexdigest()[:16],
             "targets": self.targets.fingerprint,
             "lifting": f"{settings.method} {settings.reference_height_m} {settings.evaporation}",
         }
+
+
+def _departures(settings: AnalysisSettings | AlertSettings) -> Iterator[str]:
+    """Only what differs from the defaults, so that a release with a new setting still agrees."""
+    for entry in fields(settings):
+        given, default = (
+            sorted(set(value)) if isinstance(value, tuple) else value
+            for value in (getattr(settings, entry.name), entry.default)
+        )
+        if given != default and entry.name not in _LOCAL_SETTINGS:
+            yield f"{entry.name}={given}"
 
 
 def load_setup(settings: AnalysisSettings, alerts: AlertSettings = _DEFAULT_ALERTS) -> Setup:

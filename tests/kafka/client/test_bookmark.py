@@ -1,7 +1,9 @@
+import pytest
 from aiokafka.errors import CoordinatorLoadInProgressError
 from aiokafka.protocol.commit import OffsetFetchResponse_v3
 
 from regiomet.kafka.client.bookmark import Bookmark, Bookmarks
+from regiomet.model.errors import NewerFormatError
 
 
 def test_a_bookmark_reads_back_and_puts_up_with_other_tools_notes():
@@ -13,11 +15,13 @@ def test_a_bookmark_reads_back_and_puts_up_with_other_tools_notes():
         "reset by hand",
         "[1]",
         "3",
-        '{"schema": 2, "suspect": true}',
         '{"schema": 1, "new": 1}',
     ]:
         assert Bookmark.read(7, note) == Bookmark(7)
     assert Bookmark.read(-1, "").offset is None
+    assert Bookmark.read(7, '{"schema": 1, "new": 1, "suspect": true}').suspect
+    with pytest.raises(NewerFormatError):
+        Bookmark.read(7, '{"schema": 2}')
 
 
 async def test_a_coordinator_that_is_still_loading_is_not_taken_for_an_empty_group():

@@ -6,7 +6,7 @@ from typing import Any
 
 import orjson
 
-from regiomet.model.errors import RegiometError
+from regiomet.model.errors import NewerFormatError, RegiometError
 
 STATE_VERSION = 1
 PAGE_BYTES = 800_000
@@ -29,9 +29,6 @@ def from_pages(state: Mapping[str, bytes]) -> dict[str, Any]:
         document = orjson.loads(zlib.decompress(b"".join(state[key] for key in page_keys(state))))
     except (zlib.error, ValueError) as error:
         raise RegiometError(f"the stored alert state ({_PREFIX}*) is damaged: {error}") from None
-    if document.get("version") != STATE_VERSION:
-        raise RegiometError(
-            f"the stored alert state has version {document.get('version')}; "
-            f"this release reads version {STATE_VERSION}"
-        )
+    if document["version"] > STATE_VERSION:
+        raise NewerFormatError("alert state", document["version"])
     return document

@@ -11,6 +11,8 @@ from aiokafka.errors import KafkaError, for_code
 from aiokafka.protocol.commit import OffsetFetchRequest
 from aiokafka.structs import OffsetAndMetadata
 
+from regiomet.model.errors import NewerFormatError
+
 NOTE_SCHEMA = 1
 
 
@@ -30,8 +32,9 @@ class Bookmark:
     def read(cls, offset: int, text: str | None) -> "Bookmark":
         try:
             note = orjson.loads(text or "")
-            if note.pop("schema") == NOTE_SCHEMA:
-                return cls(offset, **note)
+            if note["schema"] > NOTE_SCHEMA:
+                raise NewerFormatError("bookmark", note["schema"])
+            return cls(offset, **{name: note[name] for name in note.keys() & vars(cls()).keys() - {"offset"}})
         except (ValueError, TypeError, KeyError, AttributeError):
             pass  # an operator's tool has set the offset
         return cls(offset) if offset >= 0 else cls()

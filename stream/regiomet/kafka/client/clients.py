@@ -5,15 +5,15 @@ import os
 import socket
 import time
 from collections.abc import AsyncIterator
-from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaClient, AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.conn import collect_hosts, create_conn
-from aiokafka.errors import KafkaConnectionError, KafkaError
+from aiokafka.errors import IllegalOperation, KafkaConnectionError, KafkaError
 
-from regiomet.kafka.client.errors import KafkaUnavailable, deadline, explain
+from regiomet.kafka.client.errors import KAFKA_TROUBLE, KafkaUnavailable, deadline, explain
 from regiomet.kafka.client.security import security_options
 from regiomet.kafka.client.tasks import TaskFamily, finish
 from regiomet.kafka.settings import KafkaSettings
@@ -22,7 +22,9 @@ Client = TypeVar("Client", AIOKafkaProducer, AIOKafkaConsumer, AIOKafkaAdminClie
 
 # Groups deal partitions out in the order of these names, so `collect` stays with the oldest replica.
 CLIENT_ID = f"regiomet-{int(time.time())}-{socket.gethostname()}-{os.getpid()}"
-STOP_TIMEOUT_S = 2.0
+STOP_TIMEOUT_S, PARTING_ABORT_S = 2.0, 1.0
+LONGEST_TRANSACTION_S = 900  # brokers refuse more, by default
+_OUT_OF_STEP = (AssertionError, IllegalOperation)  # how aiokafka refuses calls after a failure
 RETRY_BACKOFF_MS = 25  # also the wait when a transaction follows hard on the one before
 
 
@@ -31,6 +33,25 @@ def producer(settings: KafkaSettings, **options: Any) -> AbstractAsyncContextMan
     compression = None if settings.compression == "none" else settings.compression
     defaults = {"enable_idempotence": True, "compression_type": compression}
     return started(AIOKafkaProducer(**_options(settings) | defaults | options), settings)
+
+
+@asynccontextmanager
+async def transactional_producer(
+    settings: KafkaSettings, identity: str, step_timeout_s: float
+) -> AsyncIterator[AIOKafkaProducer]:
+    timeout_ms = int(1000 * min(step_timeout_s + 2 * settings.kafka_timeout_s, LONGEST_TRANSACTION_S))
+    async with producer(settings, transactional_id=identity, transaction_timeout_ms=timeout_ms) as client:
+        try:
+            yield client
+        except _OUT_OF_STEP as error:  # after an error in the background, a refusal does not say why
+            ending = client._txn_manager.wait_for_transaction_end()
+            cause = ending.exception() if ending and ending.done() else None
+            raise cause if isinstance(cause, KafkaError) else error from None
+        finally:
+            if client._txn_manager.is_in_transaction():  # it would hold up readers until a successor starts
+                with suppress(*KAFKA_TROUBLE, *_OUT_OF_STEP):
+                    async with asyncio.timeout(PARTING_ABORT_S):
+                        await client.abort_transaction()
 
 
 def consumer(settings: KafkaSettings, **options: Any) -> AbstractAsyncContextManager[AIOKafkaConsumer]:

@@ -49,3 +49,13 @@ async def open_reader(
             if offset is not None:
                 consumer.seek(partition, offset)
         yield Reader(consumer, settings.kafka_timeout_s)
+
+
+async def read_to_end(settings: KafkaSettings, place: TopicPartition) -> AsyncIterator[ConsumerRecord]:
+    """All that is committed. A transaction that is still open would hide what follows it."""
+    async with open_reader(settings, {place: None}) as reader:
+        async with deadline(settings.kafka_timeout_s, f"finding the end of {place.topic}"):
+            end = (await reader.consumer.end_offsets([place]))[place]
+        while await reader.position(place) < end:
+            for record in await reader.read(0.05):
+                yield record
