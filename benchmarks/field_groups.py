@@ -16,7 +16,7 @@ from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding
-from regiomet.model.station_hours import GRIDDED, StationHours
+from regiomet.model.station_hours import HOURLY, StationHours
 from regiomet.model.times import HOUR, parse_time
 from regiomet.tables.calibration_files import read_calibration
 
@@ -56,7 +56,7 @@ def main() -> None:
     }
     noise = random.uniform(-1, 1, (HOURS, STATIONS)).astype(np.float32)
     times = NOON + HOUR * np.arange(1 - HOURS, 1)
-    hours = StationHours(stations, times, {name: weather.get(name, np.nan) + noise for name in GRIDDED})
+    hours = StationHours(stations, times, {name: weather.get(name, np.nan) + noise for name in HOURLY})
     pressure, temperature = np.array([1013, 990, 925, 850, 700, 500.0]), np.array([12, 15, 12, 8, 0, -15.0])
     soundings = [
         Sounding(station, MIDNIGHT, pressure, np.nan * pressure, temperature, temperature - 5)

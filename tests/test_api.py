@@ -44,6 +44,11 @@ def test_mistakes_are_named():
         regiomet.regionalise(OBSERVATIONS, TARGETS, method="best")
     with pytest.raises(regiomet.SettingsError, match=r"targets.*latitude"):
         regiomet.regionalise(OBSERVATIONS, [TARGETS[0] | {"latitude": 95}])
+    with pytest.raises(regiomet.SettingsError, match="targets, row 1: no longitude column"):
+        regiomet.regionalise(OBSERVATIONS, [{"id": "a", "latitude": 52}])
+    for name in ("start", "end", "received"):
+        with pytest.raises(regiomet.SettingsError, match=f"^{name}: "):
+            regiomet.regionalise(OBSERVATIONS, TARGETS, **{name: "yesterday"})
     with pytest.warns(UserWarning, match="99999"), pytest.raises(regiomet.InputError):
         regiomet.regionalise([OBSERVATIONS[0] | {"station": "99999"}], TARGETS)
 

@@ -2,10 +2,18 @@
 
 import numpy as np
 
-from regiomet_kernels.neighbours import EARTH_RADIUS_KM
+from regiomet_kernels.formula import Real
 
+EARTH_RADIUS_KM = 6371.0
 EARTH_RADIUS = 1000 * EARTH_RADIUS_KM
 EARTH_ROTATION = 7.2921e-5  # rad/s
+
+
+def unit_vectors(latitude_deg: Real, longitude_deg: Real) -> np.ndarray:
+    """Positions on the unit sphere, shape (3, ...). They know no date line and no pole."""
+    latitude, longitude = np.broadcast_arrays(np.radians(latitude_deg), np.radians(longitude_deg))
+    ring = np.cos(latitude)
+    return np.array([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
 def local_axes(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:

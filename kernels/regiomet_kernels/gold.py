@@ -11,8 +11,9 @@ import numpy as np
 
 from regiomet_kernels.constants import GRAVITY, HEAT_CAPACITY
 from regiomet_kernels.dry_air import POISSON
+from regiomet_kernels.earth import unit_vectors
 from regiomet_kernels.jit import kernel
-from regiomet_kernels.sun import sun_sine, unit_vectors
+from regiomet_kernels.sun import sun_sine
 
 # January to December near 50° N: Gold's L (section 3), and what the air cools after midnight (section 8).
 HEAT = 41_868.0 * np.array([40, 70, 100, 140, 175, 180, 165, 150, 115, 80, 40, 30])  # cal/cm² to J/m²

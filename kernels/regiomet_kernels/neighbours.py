@@ -9,7 +9,6 @@ import numpy as np
 
 from regiomet_kernels.jit import inner, kernel
 
-EARTH_RADIUS_KM = 6371.0
 _TILE = 64
 _NUMBER_BITS = (1 << 24) - 1
 _NO_STATION = 0x7FF << 52  # the bits of infinity
@@ -76,7 +75,7 @@ def nearest(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each point's nearest among the `available` station numbers, nearest first, and their distances.
 
-    Places left over hold station 0 at an infinite distance. Points go in tiles, which share one
+    SiteSurfaces left over hold station 0 at an infinite distance. Points go in tiles, which share one
     pass over the stations, so give them in `nearby_order`.
     """
     neighbours, distances = np.empty((len(points), count), np.int32), np.empty((len(points), count))

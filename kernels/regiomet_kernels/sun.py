@@ -3,19 +3,13 @@
 import numpy as np
 
 from regiomet_kernels.constants import REFERENCE_TEMPERATURE, STEFAN_BOLTZMANN
+from regiomet_kernels.earth import unit_vectors
 from regiomet_kernels.elementary import at_least, exp, log
 from regiomet_kernels.formula import Real, formula
 
 LOWEST_SUN = 0.03  # sine of the elevation below which sunlight is not counted
 CLEAR_SKY_LONGWAVE = -STEFAN_BOLTZMANN * REFERENCE_TEMPERATURE**4 * (1 - 9.35e-6 * REFERENCE_TEMPERATURE**2)
 CLOUD_LONGWAVE = 60.0  # W/m² under full cover
-
-
-def unit_vectors(latitude_deg: Real, longitude_deg: Real) -> np.ndarray:
-    """Positions on the unit sphere, shape (3, ...). They know no date line and no pole."""
-    latitude, longitude = np.broadcast_arrays(np.radians(latitude_deg), np.radians(longitude_deg))
-    ring = np.cos(latitude)
-    return np.array([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
 def sun_vector(time: Real) -> np.ndarray:

@@ -1,36 +1,33 @@
 """The public Python API: observations and sites in, a table out."""
 
-import csv
-import io
 import os
-import time
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields, replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
-import orjson
 
 from regiomet.model.errors import InputError, SettingsError
 from regiomet.model.estimate import Estimates
-from regiomet.model.observation import Decoded, Observations
+from regiomet.model.observation import Decoded
 from regiomet.model.settings import AnalysisSettings, converted
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import MEMORY_H
 from regiomet.model.times import HOUR, parse_end_time, parse_time
 from regiomet.model.variables import ESTIMATED, flag_names
-from regiomet.readers.decode import decode_message
 from regiomet.readers.files import read_in_time_order
+from regiomet.readers.findings import Findings, combine
+from regiomet.readers.observation_json import add_records
 from regiomet.stages.replay import Tally, replay
 from regiomet.stages.setup import Setup
 from regiomet.tables.calibration_files import read_calibration
-from regiomet.tables.site_table import parse_sites, read_sites, read_stations
+from regiomet.tables.site_table import read_sites, read_stations, sites_from_cells
 
 FilePath = str | os.PathLike[str]
 Rows = Iterable[Mapping[str, Any]]  # or a dict of columns, or a pandas DataFrame
-_ROWS_TOGETHER = 5000
+_ROWS_TOGETHER = 5000  # fewer than the refusals at which a reader gives up
 
 
 def regionalise(
@@ -58,16 +55,14 @@ def regionalise(
     places = read_sites(targets) if isinstance(targets, str | os.PathLike) else _sites(targets, "targets")
     setup = Setup.of(chosen, table, places, read_calibration(chosen.calibration))
 
-    first, last = (
-        (None if start is None else parse_time(str(start))),
-        (None if end is None else parse_end_time(str(end))),
-    )
+    first, arrived = _time("start", start, parse_time), _time("received", received, parse_time)
+    last = _time("end", end, parse_end_time)
+    if first is not None and last is not None and first > last:
+        raise SettingsError("start is after end")
     given: list[Any] = [observations] if isinstance(observations, str | os.PathLike) else _rows(observations)
     if all(isinstance(item, str | os.PathLike) for item in given):
         history = None if first is None else first - MEMORY_H * HOUR
-        blocks = read_in_time_order(
-            given, history, last, None if received is None else parse_time(str(received))
-        )
+        blocks = read_in_time_order(given, history, last, arrived)
     else:
         blocks = iter([_decoded(given, last)])
     tally = Tally()
@@ -92,6 +87,13 @@ def _settings(given: Mapping[str, Any]) -> AnalysisSettings:
     return AnalysisSettings(**chosen)
 
 
+def _time(name: str, given: str | datetime | None, parse: Callable[[str], int]) -> int | None:
+    try:
+        return None if given is None else parse(str(given))
+    except ValueError as error:
+        raise SettingsError(f"{name}: {error}") from None
+
+
 def _rows(table: Any) -> list[Any]:
     if isinstance(table, Mapping):
         return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
@@ -99,29 +101,46 @@ def _rows(table: Any) -> list[Any]:
 
 
 def _sites(table: Rows, name: str) -> Sites:
-    """Through the site-table reader, so that rows are checked as a file's are."""
+    def cell(value: Any) -> str:
+        return (
+            " ".join(map(str, value))
+            if np.ndim(value)
+            else ""
+            if value is None or value != value
+            else str(value)
+        )
 
-    def cell(value: Any) -> Any:
-        return " ".join(map(str, value)) if np.ndim(value) else "" if value != value else value
-
-    rows, text = _rows(table), io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)))
-    writer.writeheader()
-    writer.writerows({key: cell(value) for key, value in row.items()} for row in rows)
-    return parse_sites(text.getvalue().encode(), name, stations=name == "stations")
+    rows = _rows(table)
+    headings = list(dict.fromkeys(key for row in rows for key in row))
+    cells = [[cell(row.get(heading)) for heading in headings] for row in rows]
+    return sites_from_cells(list(map(str, headings)), cells, name, stations=name == "stations")
 
 
 def _decoded(records: list[Mapping[str, Any]], last: int | None) -> Decoded:
-    parts = [
-        decode_message(
-            orjson.dumps(records[start : start + _ROWS_TOGETHER], str, orjson.OPT_SERIALIZE_NUMPY),
-            time.time(),
-        )
-        for start in range(0, len(records), _ROWS_TOGETHER)
-    ]
-    reports = Observations.concatenate(part.observations for part in parts)
-    rejections = [rejection for part in parts for rejection in part.rejections]
-    return Decoded(reports if last is None else reports.take(reports.time <= last), rejections=rejections)
+    def part(start: int) -> Decoded:
+        found = Findings()
+        add_records(enumerate(map(_plain, records[start : start + _ROWS_TOGETHER])), found)
+        return found.decoded()
+
+    decoded = combine(map(part, range(0, len(records), _ROWS_TOGETHER)))
+    reports = decoded.observations
+    return decoded if last is None else replace(decoded, observations=reports.take(reports.time <= last))
+
+
+def _plain(record: Any) -> Any:
+    """With the types that JSON has."""
+
+    def plain(value: Any) -> Any:
+        value = value.item() if isinstance(value, np.number | np.bool_) else value
+        if isinstance(value, float) and not np.isfinite(value):
+            return None
+        return value if isinstance(value, int | float | list | dict | None) else str(value)
+
+    return (
+        {str(name): plain(value) for name, value in record.items()}
+        if isinstance(record, Mapping)
+        else plain(record)
+    )
 
 
 def _table(hours: list[Estimates], targets: Sites) -> dict[str, np.ndarray]:

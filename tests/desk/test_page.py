@@ -11,10 +11,9 @@ from playwright.sync_api import expect
 from regiomet.model.site import Sites
 from regiomet.model.times import HOUR, format_time
 from regiomet.stages.contract import Stream
+from tests.desk.browser import CHROMIUM, chromium, colours_on_map
 from tests.desk.running import FOGGY_HOUR, foggy_night, published, running_desk, setup_with, usual_setup
 from tests.desk.samples import NIGHT, ODD_TEXTS, alert_record, made_up, scattered, value_records
-
-from .browser import CHROMIUM, chromium, colours_on_map
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed; set CHROMIUM")
 PATIENCE_S = 60

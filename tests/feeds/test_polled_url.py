@@ -176,7 +176,7 @@ def test_an_index_gives_only_the_files_of_its_own_folder():
 
 
 def test_the_pause_after_failures_doubles_up_to_a_bound():
-    pauses = [backoff_s(300, failures) for failures in (1, 2, 3, 4, 5, 10_000)]
+    pauses = [backoff_s(300, waited_s) for waited_s in (0, 60, 180, 420, 900, 1e9)]
     assert pauses[0] >= 60 and all(later > 1.5 * pause for pause, later in pairwise(pauses))
     assert pauses[-1] <= 1.2 * 1800
 

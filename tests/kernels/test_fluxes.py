@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
+from regiomet_kernels.earth import unit_vectors
 from regiomet_kernels.energy_balance import heat_fluxes, priestley_taylor
 from regiomet_kernels.fluxes import FLAT_SLOPE, land_fluxes
 from regiomet_kernels.humidity import dewpoint, frost_point, saturation_humidity, saturation_pressure
 from regiomet_kernels.stability import heat_shape, momentum_shape, wind_speed
-from regiomet_kernels.sun import global_radiation_from_cloud, isothermal_net_radiation, sun_sine, unit_vectors
+from regiomet_kernels.sun import global_radiation_from_cloud, isothermal_net_radiation, sun_sine
 from regiomet_kernels.water import neutral_water_roughness, water_fluxes
 from regiomet_kernels.wind import turned, turning_at_200m
 from tests.kernels import reference

@@ -15,7 +15,7 @@ from regiomet.analysis.aim.lowering import Lowered, lower
 from regiomet.analysis.aim.weights import Change, Weights, updated
 from regiomet.analysis.fields.core import core_columns, core_flags, flag_bits, height_columns, hour_profile
 from regiomet.analysis.fields.hazards import hazard_columns
-from regiomet.analysis.terrain.site_surfaces import Places, positions_km
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces, positions_km
 from regiomet.model.calibration import Calibration
 from regiomet.model.estimate import Estimates
 from regiomet.model.settings import AnalysisSettings
@@ -28,7 +28,7 @@ PART_SIZE = 25_000  # targets: enough to hide Python's overhead, and few enough 
 
 
 def estimate_columns(
-    settings: AnalysisSettings, calibration: Calibration, places: Places, time: np.ndarray, aloft: Aloft
+    settings: AnalysisSettings, calibration: Calibration, places: SiteSurfaces, time: np.ndarray, aloft: Aloft
 ) -> tuple[Lowered, Columns, np.ndarray]:
     """The core, `heights` and `hazards` columns and the flags, each of shape (hours, targets)."""
     lowered = lower(settings, calibration, places, time, aloft)
@@ -59,7 +59,7 @@ class Part:
     def __init__(self, sites: Sites, first: int) -> None:
         self.sites, self.rows = sites, slice(first, first + len(sites))
         self.weights: dict[str, Weights] = {}
-        self.places = places = Places.of(sites)
+        self.places = places = SiteSurfaces.of(sites)
         self._site_rows = site_rows(places.position, places.known_elevation, places.descriptors)
         self._order = nearby_order(places.position)
 

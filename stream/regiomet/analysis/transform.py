@@ -13,7 +13,7 @@ from regiomet.model.estimate import Estimates
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import NUMBER_COLUMNS, Sites
 from regiomet.model.snapshot import Snapshot
-from regiomet.model.station_hours import GRIDDED, StationHours
+from regiomet.model.station_hours import HOURLY, StationHours
 from regiomet_kernels.humidity import dewpoint, vapour_pressure
 
 SKY = ("cloud_okta", "global_radiation_wm2")
@@ -42,7 +42,7 @@ def transform(
 
     def fields(sky: Mapping[str, float]) -> dict[str, np.ndarray]:
         given = report | {key: sky[key] for key in SKY if key in sky}
-        columns = {name: np.full((1, 1), given.get(name, np.nan), np.float32) for name in GRIDDED}
+        columns = {name: np.full((1, 1), given.get(name, np.nan), np.float32) for name in HOURLY}
         hours = StationHours(station, np.array([time]), columns)
         return {name: column[0] for name, column in network.fields(hours).items()}
 

@@ -93,7 +93,8 @@ def _nearest(targets: Sites, stations: Sites, count: int) -> tuple[np.ndarray, n
     import numpy as np
 
     from regiomet.analysis.terrain.site_surfaces import positions_km
-    from regiomet_kernels.neighbours import EARTH_RADIUS_KM, nearby_order, nearest
+    from regiomet_kernels.earth import EARTH_RADIUS_KM
+    from regiomet_kernels.neighbours import nearby_order, nearest
 
     points = positions_km(targets)
     order = nearby_order(points)

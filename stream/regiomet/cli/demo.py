@@ -45,7 +45,8 @@ def run(args: argparse.Namespace) -> int:
             if args.files
             else SimulatedPlayback(pace_s)
         )
-        show = Show(load_setup(analysis, load_settings(AlertSettings, args)), closing, web, desk, playback)
+        setup = replace(load_setup(analysis, load_settings(AlertSettings, args)), closing=closing)
+        show = Show(setup, web, desk, playback)
         with show.prepared(with_kafka=not args.no_kafka) as broker:
             run_stoppably(show.run(broker))
     return 0

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from regiomet.model.errors import SettingsError
 from regiomet.model.settings import converted
+from regiomet.model.text import as_text
 from regiomet.model.times import parse_end_time, parse_time
 
 S = TypeVar("S")
@@ -130,8 +131,7 @@ def load_settings(group: type[S], args: argparse.Namespace) -> S:
 
 def _read_file(path: str) -> dict[str, Any]:
     try:
-        raw = Path(path).read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = as_text(Path(path).read_bytes())
         file = {key.replace("-", "_"): value for key, value in tomllib.loads(text).items()}
     except OSError as error:
         raise SettingsError(f"{path}: {error.strerror}") from None

@@ -74,6 +74,14 @@ def run(args: argparse.Namespace) -> None:
 def _mast(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     from regiomet.skill.cabauw.mast import mast_table, verify_mast
 
+    taken = ("command", "config", "files", "json", "output", "mast")
+    if given := [
+        name
+        for name, value in vars(args).items()
+        if name not in taken and value is not None and (value is not False or name == "quality_control")
+    ]:
+        flags = ", ".join("--" + name.replace("_", "-") for name in given)
+        raise SettingsError(f"--mast scores its files whole, with the default settings; leave out {flags}")
     result = verify_mast(args.files)
     return result, mast_table(result)
 

@@ -11,10 +11,11 @@ from regiomet.desk.api.alerts import AlertApi
 from regiomet.desk.api.map import MapApi
 from regiomet.desk.api.network import NetworkApi
 from regiomet.desk.api.places import PlaceApi
-from regiomet.desk.api.support import PREFIX, Body, Lane, error_response, not_found, shown
+from regiomet.desk.api.support import PREFIX, Body, Lane, error_response, not_found
 from regiomet.desk.gauges import DeskGauges
 from regiomet.desk.settings import DeskSettings
 from regiomet.desk.store.state import DeskState
+from regiomet.model.text import shown
 from regiomet.model.times import HOUR
 from regiomet.stages.contract import Stream
 from regiomet.stages.setup import Setup

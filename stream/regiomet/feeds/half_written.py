@@ -7,6 +7,7 @@ from typing import NamedTuple
 import orjson
 
 from regiomet.model.observation import Rejection
+from regiomet.model.text import as_text, marked_encoding
 from regiomet.readers.containers import open_record
 from regiomet.readers.limits import LimitError
 
@@ -29,8 +30,8 @@ class Whole(NamedTuple):
 def whole_part(data: bytes) -> Whole:
     if _PACKED.match(data):
         return Whole(len(data) if _unpacks(data) else 0, False)
-    if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        text = data.decode("utf-16", "replace").encode()
+    if marked_encoding(data) in ("utf-16", "utf-32"):
+        text = as_text(data, "replace").encode()
         return Whole(len(data) if 0 < whole_part(text).length == len(text) else 0, False)
     if _ENVELOPE_START.search(data, 0, _HEAD_BYTES):
         return Whole(_length(_THROUGH_LAST_ENVELOPE, data), True)

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import random
 import re
 import time
 from datetime import UTC, datetime
@@ -25,6 +24,7 @@ from regiomet.feeds.folder_index import listed_files
 from regiomet.feeds.ledger import Ledger, Notes, digest
 from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.sink import Sink
+from regiomet.model import backoff
 from regiomet.model.errors import SettingsError
 from regiomet.model.times import DAY, HOUR
 
@@ -65,17 +65,17 @@ class PolledUrl:
         self._files = Notes(ledger, f"files {template}")
 
     async def run(self) -> None:
-        settings, failures = self._settings, 0
+        settings, waited_s = self._settings, 0.0
         async with downloader(settings.allow_hosts, settings.http_timeout_s, self._home) as http:
             while True:
                 try:
                     caught_up = await self.poll(http)
-                    failures = 0
+                    waited_s = 0.0
                     pause_s = settings.poll_s if caught_up else min(settings.poll_s, CATCH_UP_PAUSE_S)
                 except DownloadError as error:
-                    failures += 1
                     asked_s = error.retry_after_s if isinstance(error, Unavailable) else 0.0
-                    pause_s = max(backoff_s(settings.poll_s, failures), min(asked_s, LONGEST_RETRY_AFTER_S))
+                    pause_s = max(backoff_s(settings.poll_s, waited_s), min(asked_s, LONGEST_RETRY_AFTER_S))
+                    waited_s += pause_s
                     log.warning("%s; trying again in %.0f s", error, pause_s)
                 await asyncio.sleep(pause_s)
 
@@ -156,7 +156,6 @@ class PolledUrl:
         self._files.put(url.name, note | {"listed_as": listed_as})
 
 
-def backoff_s(poll_s: float, failures: int) -> float:
+def backoff_s(poll_s: float, waited_s: float) -> float:
     """Doubles from a minute, or from the usual pause if that is shorter."""
-    doubled = min(poll_s, 60.0) * 2 ** min(failures - 1, 20)
-    return min(doubled, max(poll_s, LONGEST_BACKOFF_S)) * random.uniform(1.0, 1.2)
+    return backoff.pause_s(waited_s, min(poll_s, 60.0), max(poll_s, LONGEST_BACKOFF_S))

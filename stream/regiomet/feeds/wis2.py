@@ -24,6 +24,7 @@ from regiomet.feeds.mqtt import Subscription, subscribe
 from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.sink import Sink
 from regiomet.feeds.wis2_message import BadNotification, Notification
+from regiomet.model.backoff import pause_s
 from regiomet.model.times import DAY
 
 log = logging.getLogger(__name__)
@@ -116,7 +117,7 @@ class Wis2:
             self._complain("refused", f"{name} is skipped: {error}")
         except DownloadError as error:
             if waited_s < CACHED_S:
-                retry_s = min(max(FIRST_RETRY_S, waited_s), LONGEST_RETRY_S)
+                retry_s = pause_s(waited_s, FIRST_RETRY_S, LONGEST_RETRY_S)
                 self._complain("to try again", f"{error}; trying again")
             else:
                 self._complain("given up", f"{name} is given up: {error}")

@@ -59,12 +59,12 @@ class Member(ConsumerRebalanceListener):
             except StageWedged as wedged:
                 self._report("wedged", str(wedged))
                 await wedged.ended()
-            except Exception as failure:
-                error = failure.__cause__ or failure if isinstance(failure, StageFailed) else failure
-                if isinstance(error, NewerFormatError):
+            except Exception as error:
+                cause = (isinstance(error, StageFailed) and error.__cause__) or error
+                if isinstance(cause, NewerFormatError):
                     # For good: each return would take the partitions from a replica that can read it.
-                    return self._report("failed", f"{error}; this replica stands aside until it is upgraded")
-                self._report("failed", explain(error), error)
+                    return self._report("failed", f"{cause}; this replica stands aside until it is upgraded")
+                self._report("failed", explain(cause), cause)
             await asyncio.sleep(backoff.next_pause())
 
     def on_partitions_revoked(self, revoked: Collection[TopicPartition]) -> None:

@@ -3,21 +3,21 @@
 import random
 import time
 
-FIRST_PAUSE_S = 0.2
-LONGEST_PAUSE_S = 5.0
-FORGIVEN_AFTER_S = 60.0
+
+def pause_s(waited_s: float, first_s: float, longest_s: float) -> float:
+    """As long again as was waited so far, which doubles it. Jitter keeps replicas out of step."""
+    return min(first_s + waited_s, longest_s) * random.uniform(1.0, 1.2)
 
 
 class Backoff:
-    """Doubles while failures follow each other. Jitter keeps replicas out of step."""
+    """For Kafka's clients, which start afresh after a minute without a failure."""
 
     def __init__(self) -> None:
-        self._pause = FIRST_PAUSE_S
-        self._last_failure = time.monotonic()
+        self._waited_s, self._last_failure = 0.0, time.monotonic()
 
     def next_pause(self) -> float:
-        now = time.monotonic()
-        if now - self._last_failure > FORGIVEN_AFTER_S:
-            self._pause = FIRST_PAUSE_S
-        pause, self._pause, self._last_failure = self._pause, min(2 * self._pause, LONGEST_PAUSE_S), now
-        return pause * random.uniform(0.5, 1.0)
+        if time.monotonic() - self._last_failure > 60:
+            self._waited_s = 0.0
+        pause = pause_s(self._waited_s, first_s=0.15, longest_s=4.0)
+        self._waited_s, self._last_failure = self._waited_s + pause, time.monotonic()
+        return pause

@@ -16,13 +16,13 @@ from regiomet.model.variables import MEASURED, OBSERVED
 
 COLUMN = {name: index for index, name in enumerate(OBSERVED)}
 _SCALE = 10.0 ** np.array([variable.decimals for variable in OBSERVED.values()])
-_WMO_IN_WIGOS = re.compile(r"0-2000[01]-0-([0-9]{5})")
+_WMO_NUMBER = re.compile(r"0-2000[01]-0-([0-9]{5})|([0-9]{4,5})(?:[.,]0+)?")
 
 
 def canonical_station_id(identifier: str) -> str:
-    """The WMO number where a WIGOS id only wraps one; any other id as it is."""
-    wrapped = _WMO_IN_WIGOS.fullmatch(identifier)
-    return wrapped[1] if wrapped else identifier
+    """A WMO number in five digits, even if wrapped in a WIGOS id or spoilt by a spreadsheet."""
+    number = _WMO_NUMBER.fullmatch(identifier)
+    return (number[1] or number[2]).zfill(5) if number else identifier
 
 
 @dataclass(slots=True)

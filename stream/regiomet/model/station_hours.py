@@ -14,12 +14,12 @@ QUALITY_MEMORY_H = 24  # how far back quality control may look
 ANALYSIS_MEMORY_H = 24  # how far back the analysis may look, in checked reports
 MEMORY_H = QUALITY_MEMORY_H + ANALYSIS_MEMORY_H
 
-GRIDDED = (*MEASURED, "wind_height_m", "screen_height_m")
+HOURLY = (*MEASURED, "wind_height_m", "screen_height_m")
 
 
-def gridded(reports: Observations) -> np.ndarray:
-    """The GRIDDED variables, shape (variables, reports)."""
-    return reports.values[:, [COLUMN[name] for name in GRIDDED]].T
+def hourly_values(reports: Observations) -> np.ndarray:
+    """The HOURLY variables, shape (variables, reports)."""
+    return reports.values[:, [COLUMN[name] for name in HOURLY]].T
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Observations in, one format a file. `decode.FORMATS` lists them."""
+"""Observations in, one format a file. `formats.FORMATS` lists them."""

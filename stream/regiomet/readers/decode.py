@@ -6,12 +6,8 @@ from dataclasses import replace
 from regiomet.model.observation import Decoded, Rejection
 from regiomet.readers.containers import open_record
 from regiomet.readers.findings import Findings, combine
-from regiomet.readers.gts.traffic import decode_traffic
-from regiomet.readers.igra import decode_igra
-from regiomet.readers.knmi import decode_knmi
 from regiomet.readers.limits import LimitError
-from regiomet.readers.observation_json import decode_json
-from regiomet.readers.pieces import Format, Piece, cut_pieces
+from regiomet.readers.pieces import Piece, cut_pieces
 
 log = logging.getLogger(__name__)
 
@@ -55,17 +51,9 @@ def decode_piece(piece: Piece | Rejection, period: tuple[int, int] | None = None
     """With a period, reports outside it may be left out."""
     if isinstance(piece, Rejection):
         return Decoded(rejections=[piece])
-    found = Findings(piece.data, piece.name, piece.first_line)
+    found = Findings(piece.data, piece.name, piece.first_line, piece.received, period)
     try:
-        match piece.format:
-            case Format.TRAFFIC:
-                decode_traffic(piece.data, piece.received, found)
-            case Format.KNMI:
-                decode_knmi(piece.data, found, period)
-            case Format.JSON:
-                decode_json(piece.data, found)
-            case Format.IGRA:
-                decode_igra(piece.data, found)
+        piece.format.decode(piece.data, found)
     except LimitError as error:
         found = Findings(piece.data, piece.name, piece.first_line)
         found.reject(str(error), piece.data, 0)

@@ -12,7 +12,16 @@ from regiomet.readers.limits import HOPELESS_REJECTIONS, REJECTIONS, LimitError
 class Findings:
     """Keeps input order, and turns an offset in `data` into a file and line."""
 
-    def __init__(self, data: bytes = b"", name: str = "", first_line: int = 1) -> None:
+    def __init__(
+        self,
+        data: bytes = b"",
+        name: str = "",
+        first_line: int = 1,
+        received: float = 0.0,
+        period: tuple[int, int] | None = None,
+    ) -> None:
+        self.received = received  # fixes the month of a report that gives none
+        self.period = period  # a reader may leave out what lies outside it
         self.reports: list[Observation] = []
         self.soundings: list[Sounding] = []
         self._tables: list[Observations] = []

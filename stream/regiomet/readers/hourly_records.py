@@ -15,7 +15,7 @@ from regiomet.readers.gts.traffic import Synop, read_reports
 from regiomet.readers.igra import split_ascents
 from regiomet.readers.limits import HEADER_BYTES, PIECE_BYTES
 from regiomet.readers.observation_json import json_lines
-from regiomet.readers.pieces import Format, Piece
+from regiomet.readers.pieces import Piece
 from regiomet.readers.time_order import FOREVER, BytesSorter, ObservationSorter, Spill, within
 
 _UNDATED = -FOREVER  # these records go first
@@ -34,10 +34,10 @@ class HourlyRecords:
     def add(self, piece: Piece | Rejection) -> None:
         if isinstance(piece, Rejection):
             self.left_out.append(f"{piece.place}: {piece.reason}")
-        elif piece.format is Format.IGRA:
+        elif piece.format.name == "igra":
             for _, ascent in split_ascents(piece.data):
                 self._add_whole(Piece(piece.format, ascent, piece.received, piece.name))
-        elif piece.format is Format.TRAFFIC:
+        elif piece.format.name == "gts":
             for start, end, is_bufr in split_bufr(piece.data):
                 data = piece.data[start:end]
                 if is_bufr:
@@ -56,7 +56,7 @@ class HourlyRecords:
         decoded = decode_piece(piece, self._period)
         hours = _hours(decoded)
         fits = len(piece.data) <= _LARGEST_RECORD
-        unfiltered = piece.format is not Format.KNMI or self._period == (-FOREVER, FOREVER)
+        unfiltered = piece.format.name != "knmi" or self._period == (-FOREVER, FOREVER)
         if fits and unfiltered and (len(hours) <= 1 or decoded.soundings):
             self._keep(min(hours, default=_UNDATED), piece.data, piece.received)
             return

@@ -31,7 +31,7 @@ def split_ascents(data: bytes) -> Iterator[tuple[int, bytes]]:
         start = end
 
 
-def decode_igra(data: bytes, found: Findings) -> None:
+def decode(data: bytes, found: Findings) -> None:
     for offset, ascent in split_ascents(data):
         try:
             sounding = read_ascent(ascent)

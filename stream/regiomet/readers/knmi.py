@@ -44,6 +44,10 @@ def find_headers(data: bytes) -> Iterator[tuple[int, int]]:
             yield start, end
 
 
+def recognises(head: bytes) -> bool:
+    return any(find_headers(head))
+
+
 def find_cut(data: bytes) -> tuple[int, bytes]:
     """The end of the last whole row, and the header that the rows after it need."""
     cut = data.rfind(b"\n") + 1
@@ -51,8 +55,8 @@ def find_cut(data: bytes) -> tuple[int, bytes]:
     return cut, headers[-1] if headers else b""
 
 
-def decode_knmi(data: bytes, found: Findings, period: tuple[int, int] | None = None) -> None:
-    """With a period, rows far outside it may be left unread."""
+def decode(data: bytes, found: Findings) -> None:
+    period = found.period
     dates = (_date_number(period[0] - DAY), _date_number(period[1])) if period else _ALL_DATES
     headers = list(find_headers(data))
     for (start, end), (following, _) in zip(headers, [*headers[1:], (len(data), 0)], strict=False):

@@ -1,7 +1,7 @@
 """Observations as JSON: an object, an array or JSON Lines, in our own records or in KNMI's."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import orjson
 
 from regiomet.model.observation import Observation, Observations, canonical_station_id
+from regiomet.model.text import shown
 from regiomet.model.times import format_time, parse_time
 from regiomet.model.variables import MEASURED, OBSERVED, REPORT_DETAILS, Variable
 from regiomet.readers import knmi
@@ -24,6 +25,7 @@ _VALUE_START = re.compile(rb"\n(?=[{\[])")
 _BETWEEN_OBJECTS = re.compile(rb"\}[\s,\[\]]*+(?=\{)")
 _NAN = re.compile(rb":\s?NaN\b")  # as Python and pandas write a missing value
 _AROUND_OBJECTS = b"[], \t\r\n\x1a\xef\xbb\xbf"
+recognises = re.compile(rb'\s*+(?:(?:#|//|```)[^\n]*+\s*+)*+(?:\{|\[\s*+[\[\]{"0-9])').match
 _is_number = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)").fullmatch
 _has_hour = re.compile(r"[0-9][Tt ][0-9]{2}").search
 
@@ -62,9 +64,14 @@ def find_cut(data: bytes) -> tuple[int, bytes]:
     return max(data.rfind(b"{"), 0), b""
 
 
-def decode_json(data: bytes, found: Findings) -> None:
+def decode(data: bytes, found: Findings) -> None:
+    add_records(_records(data, found), found, data)
+
+
+def add_records(records: Iterable[tuple[int, Any]], found: Findings, data: bytes = b"") -> None:
+    """Parsed records, each with its offset in `data`."""
     knmi_rows: list[tuple[list[float], Any, int]] = []
-    for offset, record in _records(data, found):
+    for offset, record in records:
         try:
             if not isinstance(record, dict):
                 raise ReportError("an observation in JSON must be an object")
@@ -148,8 +155,7 @@ def _station_id(given: Any, name: str) -> str:
     text = str(given) if type(given) is int and given >= 0 else given.strip() if type(given) is str else ""
     if not 0 < len(text) <= _ID_CHARACTERS or not text.isprintable():
         raise ReportError(f'"{name}" must be an id such as "06260", not {_shown(given)}')
-    dropped_zero = len(text) == 4 and text.isascii() and text.isdigit()
-    return "0" + text if dropped_zero else canonical_station_id(text)
+    return canonical_station_id(text)
 
 
 def _time(given: Any, name: str) -> int:
@@ -209,8 +215,6 @@ def _knmi_row(record: dict[str, Any]) -> list[float]:
 
 
 def _shown(given: Any) -> str:
-    return (
-        "a list or object"
-        if isinstance(given, list | dict)
-        else orjson.dumps(given)[:40].decode(errors="ignore")
-    )
+    if isinstance(given, list | dict):
+        return "a list or object"
+    return shown(given) if isinstance(given, str) else orjson.dumps(given).decode()

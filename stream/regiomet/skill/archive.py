@@ -11,7 +11,7 @@ from regiomet.analysis.stations.quality import check_alone
 from regiomet.model.errors import InputError, SettingsError
 from regiomet.model.observation import Decoded, Observations
 from regiomet.model.site import Sites
-from regiomet.model.station_hours import GRIDDED, MEMORY_H, StationHours, gridded
+from regiomet.model.station_hours import HOURLY, MEMORY_H, StationHours, hourly_values
 from regiomet.model.times import HOUR
 from regiomet.readers.files import PathLike, read_in_time_order
 from regiomet.stages.replay import Tally
@@ -57,7 +57,7 @@ class Archive:
             reports = tally.usable_reports(block, table, region)
             reports = reports.take(winners(reports))
             station = np.array([numbers.setdefault(name, len(numbers)) for name in reports.station], np.intp)
-            parts.append((reports.time, station, gridded(reports).astype(np.float32)))
+            parts.append((reports.time, station, hourly_values(reports).astype(np.float32)))
             unlisted.append(_last_unlisted(reports, table))
         reported = np.unique(np.concatenate([np.zeros(0, np.int64), *(np.unique(part[0]) for part in parts)]))
         if not len(reported) or (start is not None and reported[-1] < start):
@@ -68,10 +68,10 @@ class Archive:
             raise InputError(f"{size} are too many at once; narrow them with --region, --start or --end")
         stations = stations_of(table, numbers, unlisted)
         column = np.array([stations.row_of[name] for name in numbers], np.intp)
-        grid = np.full((len(GRIDDED), len(times), len(stations)), np.nan, np.float32)
+        grid = np.full((len(HOURLY), len(times), len(stations)), np.nan, np.float32)
         for time, station, values in parts:
             grid[:, np.searchsorted(times, time), column[station]] = values
-        hours = StationHours(stations, times, dict(zip(GRIDDED, grid, strict=True)))
+        hours = StationHours(stations, times, dict(zip(HOURLY, grid, strict=True)))
         return cls(hours, np.isin(times, reported) & (times >= (times[0] if start is None else start)))
 
     def checked(self) -> "Archive":

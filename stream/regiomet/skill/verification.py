@@ -20,7 +20,12 @@ from regiomet.analysis.scoring.leave_out import (
 )
 from regiomet.analysis.scoring.scores import brier_scores, coverage, error_scores
 from regiomet.analysis.scoring.truth import below, observed
-from regiomet.analysis.terrain.site_surfaces import Places, positions_km, with_elevations, with_roughness
+from regiomet.analysis.terrain.site_surfaces import (
+    SiteSurfaces,
+    positions_km,
+    with_elevations,
+    with_roughness,
+)
 from regiomet.model.alert import HAZARDS, AlertSettings
 from regiomet.model.calibration import HAZARD_OUTPUTS, QUANTITIES, Calibration
 from regiomet.model.errors import InputError
@@ -88,7 +93,7 @@ def leave_each_out(
 
     def estimate(station: int) -> list[Columns]:
         site = hours.stations.take([station])
-        target = Places.of(by_terrain_class(site) if trial.by_terrain else site)
+        target = SiteSurfaces.of(by_terrain_class(site) if trial.by_terrain else site)
         rest = others(hours, station, trial.pool, settings.quality_control)
         results = []
         for run, aloft in zip(runs, interpolate(runs, calibration, rest, target, wanted), strict=True):
@@ -116,14 +121,14 @@ def leave_each_out(
 
 def by_terrain_class(site: Sites) -> Sites:
     """Only the position, and the Davenport class nearest to the site's mean roughness."""
-    mean = Places.of(site).mean_log_z0[0]
+    mean = SiteSurfaces.of(site).mean_log_z0[0]
     on_land = [name for name in TERRAIN_Z0_M if name != "sea"]
     terrain = site.text("terrain")[0] or min(on_land, key=lambda name: abs(np.log(TERRAIN_Z0_M[name]) - mean))
     position = {name: site[name] for name in ("latitude", "longitude")}
     return Sites.from_columns(site.ids, **position, terrain=terrain)
 
 
-def _present_state(rest: StationHours, target: Places, wanted: np.ndarray) -> Columns:
+def _present_state(rest: StationHours, target: SiteSurfaces, wanted: np.ndarray) -> Columns:
     """The baseline forecast: the inverse-distance share of neighbours that have the hazard now."""
     ground = rest["ground_tmin_c"]
     for ago in range(1, 6):  # it is reported every six hours, and stands until the next

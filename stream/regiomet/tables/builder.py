@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from regiomet.model.errors import SettingsError
+from regiomet.model.observation import canonical_station_id
 from regiomet.model.site import NUMBER_COLUMNS, TEXT_COLUMNS, Sites
+from regiomet.model.text import shown
 from regiomet.tables.headings import ID_COLUMNS
 from regiomet.tables.limits import MAX_SITES
-from regiomet.tables.numbers import NOTHING, CellError, read_numbers, shown
-from regiomet.tables.texts import read_ids, read_texts, station_id
+from regiomet.tables.numbers import NOTHING, CellError, read_numbers
+from regiomet.tables.texts import read_ids, read_texts
 
 Cells = Mapping[str, Sequence[str]]
 
@@ -82,7 +84,7 @@ class TableBuilder:
             for row, (first, *rest) in enumerate(zip(ids, *others, strict=True)):
                 names = [name for name in (first, *(n for n in rest if n.lower() not in NOTHING)) if name]
                 if names and self._stations:
-                    names = list(dict.fromkeys(map(station_id, names + aliases[row].split())))
+                    names = list(dict.fromkeys(map(canonical_station_id, names + aliases[row].split())))
                     aliases[row] = " ".join(names[1:])
                 ids[row] = names[0] if names else ""
         if not all(ids):

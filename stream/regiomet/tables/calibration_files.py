@@ -24,6 +24,7 @@ from regiomet.model.calibration import (
 )
 from regiomet.model.errors import SettingsError
 from regiomet.model.site import Sites
+from regiomet.model.text import as_text
 from regiomet.tables.site_table import parse_sites, write_sites
 
 T = TypeVar("T")
@@ -102,10 +103,7 @@ def _read_roughness(path: Path) -> Sites:
 
 def _read_json(path: Path, interpret: Callable[[Any], T]) -> T:
     try:
-        data = path.read_bytes()
-        document = orjson.loads(
-            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        )
+        document = orjson.loads(as_text(path.read_bytes()))
         _check_version(path, document["version"])
         return interpret(document)
     except KeyError as error:

@@ -7,9 +7,9 @@ from itertools import chain, islice
 from typing import TextIO
 
 from regiomet.model.errors import SettingsError
+from regiomet.model.text import shown
 from regiomet.tables.headings import column_of
 from regiomet.tables.limits import MAX_LINE_CHARACTERS
-from regiomet.tables.numbers import shown
 
 _SEPARATORS = ",;\t|"
 _TITLE_LINES = 100

@@ -6,16 +6,10 @@ import logging
 import re
 
 from regiomet.model.errors import SettingsError
+from regiomet.model.text import marked_encoding
 
 log = logging.getLogger(__name__)
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BLOCK_BYTES = 2**20
 _NON_ASCII = re.compile(rb"[\x80-\xff]")
@@ -48,7 +42,7 @@ def open_text(data: bytes, source: str) -> io.TextIOWrapper:
     """The table as text, with its line ends as they were."""
     if data.startswith(_WORKBOOKS):
         raise SettingsError(f"{source}: this is a workbook or an archive; save the table as CSV")
-    encoding = _marked_encoding(data)
+    encoding = marked_encoding(data) or _unmarked_utf16(data)
     line = _first_undecodable_line(data, encoding or "utf-8")
     if line and encoding:
         raise SettingsError(f"{source}, line {line}: not valid {encoding.removesuffix('-sig').upper()}")
@@ -57,10 +51,7 @@ def open_text(data: bytes, source: str) -> io.TextIOWrapper:
     return io.TextIOWrapper(io.BytesIO(data), encoding or "utf-8", newline="")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+def _unmarked_utf16(data: bytes) -> str | None:
     start = data[:200]
     for half, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if 2 * half.count(0) > len(half):

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 from regiomet.model.errors import SettingsError
+from regiomet.model.text import shown
 from regiomet.tables.builder import TableBuilder
 from regiomet.tables.headings import ID_COLUMNS, find_columns, warn_of_unused
-from regiomet.tables.numbers import shown
 
 _BATCH_FEATURES = 1000
 _TAKEN = object()

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regiomet.model.site import SECTOR_VALUES, SECTORS, SiteColumn
+from regiomet.model.text import shown
 
 NOTHING = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\\n"))
 
@@ -31,10 +32,6 @@ class CellError(ValueError):
     def __init__(self, row: int, cause: str) -> None:
         super().__init__(cause)
         self.row = row
-
-
-def shown(cell: str) -> str:
-    return repr(cell if len(cell) <= 40 else cell[:40] + "…")
 
 
 def read_numbers(column: SiteColumn, cells: Sequence[str], decimal_mark: str) -> np.ndarray:

@@ -56,9 +56,14 @@ def parse_sites(data: bytes, source: str, stations: bool = False) -> Sites:
         add_geojson(text.read(), builder)
     else:
         builder = TableBuilder(source, "line", stations)
-        table = read_delimited(text, source)
-        if not add_station_list(table, builder):
-            _add_rows(table, builder)
+        _add_rows(read_delimited(text, source), builder)
+    return builder.finish()
+
+
+def sites_from_cells(headings: list[str], rows: list[list[str]], source: str, stations: bool) -> Sites:
+    """Checked as a file's rows are."""
+    builder, numbers = TableBuilder(source, "row", stations), [n for n, row in enumerate(rows, 1) if any(row)]
+    _add_rows(Delimited(headings, 1, iter([([rows[n - 1] for n in numbers], numbers)])), builder)
     return builder.finish()
 
 
@@ -88,12 +93,16 @@ def _sector_cell(values: np.ndarray) -> str:
 
 
 def _add_rows(table: Delimited, builder: TableBuilder) -> None:
+    if add_station_list(table, builder):
+        return
     try:
         columns = find_columns(table.headings)
     except ValueError as error:
         raise builder.error(table.header_line, str(error)) from None
     if not columns.keys() & ID_COLUMNS:
         raise builder.error(table.header_line, "no id column; every site needs an id of its own")
+    if missing := [name for name in ("latitude", "longitude") if name not in columns]:
+        raise builder.error(table.header_line, f"no {missing[0]} column")
     unused = [heading for position, heading in enumerate(table.headings) if position not in columns.values()]
     warn_of_unused(unused, builder.source)
     for rows, lines in table.batches:

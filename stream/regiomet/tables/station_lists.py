@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from regiomet.model.observation import canonical_station_id
 from regiomet.model.site import NUMBER_COLUMNS
 from regiomet.tables.builder import TableBuilder
 from regiomet.tables.delimited import Delimited
 from regiomet.tables.headings import plain
 from regiomet.tables.limits import MAX_SITES
-from regiomet.tables.texts import station_id
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,10 @@ def _isd_entry(row: dict[str, str]) -> _Entry:
 
 
 def _wis2box_entry(row: dict[str, str]) -> _Entry:
-    wigos, wmo = station_id(row["wigosstationidentifier"]), station_id(row["traditionalstationidentifier"])
+    wigos, wmo = (
+        canonical_station_id(row["wigosstationidentifier"]),
+        canonical_station_id(row["traditionalstationidentifier"]),
+    )
     alias = wmo if wigos and wmo != wigos and re.fullmatch(r"[0-9]{5}", wmo) else ""
     name, elevation = row.get("stationname", ""), row.get("elevation", "")
     return _Entry(wigos or wmo, alias, name, row["latitude"], row["longitude"], elevation)

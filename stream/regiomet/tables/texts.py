@@ -4,16 +4,15 @@ import re
 from collections.abc import Callable, Sequence
 
 from regiomet.model.alert import HAZARDS
-from regiomet.model.observation import canonical_station_id
 from regiomet.model.site import TERRAIN_Z0_M
+from regiomet.model.text import shown
 from regiomet.tables.limits import MAX_ID_CHARACTERS, MAX_TEXT_CHARACTERS
-from regiomet.tables.numbers import NOTHING, CellError, shown
+from regiomet.tables.numbers import NOTHING, CellError
 from regiomet.tables.spreadsheet import without_guard
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
 _INVISIBLE = " \t\r\n\xa0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _KEPT_AS_TEXT = re.compile(r"'(\d+)|=\"(\d+)\"")  # how people stop a spreadsheet from dropping zeros
-_WMO_NUMBER = re.compile(r"([0-9]{4,5})(?:[.,]0+)?")
 
 
 def read_ids(cells: Sequence[str]) -> list[str]:
@@ -33,12 +32,6 @@ def read_ids(cells: Sequence[str]) -> list[str]:
 def _unguarded(identifier: str) -> str:
     kept = _KEPT_AS_TEXT.fullmatch(identifier)
     return (kept[1] or kept[2]) if kept else without_guard(identifier)
-
-
-def station_id(identifier: str) -> str:
-    """The id as reports give it: a WMO number has five digits, whatever a spreadsheet made of it."""
-    number = _WMO_NUMBER.fullmatch(identifier)
-    return number[1].zfill(5) if number else canonical_station_id(identifier)
 
 
 def read_texts(column: str, cells: Sequence[str]) -> list[str]:

@@ -6,12 +6,13 @@ from regiomet.model.observation import Decoded, Observations
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
-from regiomet.model.station_hours import GRIDDED, StationHours
+from regiomet.model.station_hours import HOURLY, StationHours
 from regiomet.model.times import HOUR, parse_time
 from regiomet.stages.replay import replay
 from regiomet.stages.setup import Setup
 from regiomet.tables.calibration_files import read_calibration
-from regiomet_kernels.sun import sun_sine, unit_vectors
+from regiomet_kernels.earth import unit_vectors
+from regiomet_kernels.sun import sun_sine
 
 JUNE = parse_time("2021-06-15")
 PRESSURES = np.array([1013, 990, 925, 850, 830, 700, 500.0])
@@ -39,7 +40,7 @@ def clear_days(stations, first=JUNE, hours=24, every=1):
     """Stations whose heat flux follows the sun, reporting every so many hours."""
     times = first + HOUR * np.arange(hours)
     sun = sun_sine(unit_vectors(stations["latitude"], stations["longitude"])[:, None], times[:, None]).clip(0)
-    columns = dict.fromkeys(GRIDDED, np.nan) | {
+    columns = dict.fromkeys(HOURLY, np.nan) | {
         "sensible_heat_wm2": 170 * sun - 15,
         "friction_velocity_ms": 0.15 + 0.15 * sun,
         "temperature_c": 12 + 10 * sun,

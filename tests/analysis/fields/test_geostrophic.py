@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.boundary_layer import rms, winds_at_200m
-from regiomet_kernels.earth import EARTH_RADIUS, local_axes
-from regiomet_kernels.sun import unit_vectors
+from regiomet_kernels.earth import EARTH_RADIUS, local_axes, unit_vectors
 from tests.analysis.fields.samples import JUNE, published, sites
 
 OFFSETS = np.random.default_rng(5).uniform(-150e3, 150e3, (2, 25))  # metres east and north

@@ -4,7 +4,7 @@ import numpy as np
 
 from regiomet.analysis.stations.merge import has_data, winners
 from regiomet.model.observation import Observations
-from regiomet.model.station_hours import GRIDDED, StationHours, gridded
+from regiomet.model.station_hours import HOURLY, StationHours, hourly_values
 from regiomet.model.times import HOUR, parse_end_time, parse_time
 from regiomet.readers.files import read_files, read_in_time_order
 from regiomet.tables.site_table import builtin_stations, read_sites
@@ -37,6 +37,6 @@ def _lay_out(blocks, stations, first, last):
         (column >= 0) & (reports.time >= first) & (reports.time <= last),
         np.arange(first, last + 1, HOUR),
     )
-    grid = np.full((len(GRIDDED), len(times), len(stations)), np.nan, np.float32)
-    grid[:, (reports.time[kept] - first) // HOUR, column[kept]] = gridded(reports.take(kept))
-    return StationHours(stations, times, dict(zip(GRIDDED, grid, strict=True)))
+    grid = np.full((len(HOURLY), len(times), len(stations)), np.nan, np.float32)
+    grid[:, (reports.time[kept] - first) // HOUR, column[kept]] = hourly_values(reports.take(kept))
+    return StationHours(stations, times, dict(zip(HOURLY, grid, strict=True)))

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from regiomet.analysis.stations.quality import check, check_alone, check_with_neighbours
 from regiomet.model.site import Sites
-from regiomet.model.station_hours import GRIDDED, QUALITY_MEMORY_H, StationHours
+from regiomet.model.station_hours import HOURLY, QUALITY_MEMORY_H, StationHours
 from regiomet.model.times import HOUR, parse_time
 
 MIDNIGHT = parse_time("2020-01-01T00:00")
@@ -31,7 +31,7 @@ def network(every_h=1, latitude=52.0, longitude=5.0, elevation_m=0.0, seed=0):
         "mslp_hpa": 1010 + 0.2 * hour,
         "station_pressure_hpa": (1010 + 0.2 * hour) * np.exp(-height / 8200),
     }
-    columns = {name: np.full((len(hour), 25), np.nan, np.float32) for name in GRIDDED}
+    columns = {name: np.full((len(hour), 25), np.nan, np.float32) for name in HOURLY}
     for name, values in weather.items():
         columns[name][::every_h] = np.round(values + random.normal(0, 0.3, (len(hour), 25)), 1)[::every_h]
     return StationHours(stations, MIDNIGHT + HOUR * hour[:, 0], columns)
@@ -218,7 +218,7 @@ def test_a_row_s_verdict_needs_only_its_own_past_and_no_silent_station(seed, row
     start = max(row - QUALITY_MEMORY_H, 0)
     part = check(hours.take_hours(slice(start, row + 1)).take_stations(heard), row - start)
     assert part.failures(0) == whole.failures(row)
-    for name in GRIDDED:
+    for name in HOURLY:
         np.testing.assert_array_equal(part.passed[name][0], whole.passed[name][row, heard])
 
 
@@ -226,7 +226,7 @@ def test_check_is_its_two_halves_and_counts_each_lost_value_once():
     hours = spoilt_network(1)
     verdict, halves = check(hours), check_with_neighbours(check_alone(hours).passed)
     lost = 0
-    for name in GRIDDED:
+    for name in HOURLY:
         np.testing.assert_array_equal(verdict.passed[name], halves.passed[name])
         lost += np.sum(np.isnan(verdict.passed[name]) & ~np.isnan(hours[name]))
     assert verdict.counts().total() == lost

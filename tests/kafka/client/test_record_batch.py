@@ -5,11 +5,11 @@ from aiokafka import TopicPartition
 from aiokafka.record.memory_records import MemoryRecords
 from hypothesis import given
 from hypothesis import strategies as st
+from regiomet.kafka.client.writer import open_writer
 
 from regiomet.kafka.client import record_batch
 from regiomet.kafka.client.bookmark import Bookmark
 from regiomet.kafka.client.record_batch import BATCH_BYTES, batch_of, batches_of
-from regiomet.kafka.client.writer import open_writer
 from regiomet.kafka.topics import ensure_topics
 from regiomet.stages.contract import Stream
 from tests.kafka.outside import read_all

@@ -4,6 +4,7 @@ import netCDF4
 import numpy as np
 import pytest
 
+from regiomet.cli.main import main
 from regiomet.model.errors import InputError
 from regiomet.model.times import HOUR, parse_time
 from regiomet.skill.cabauw.mast import mast_table, verify_mast
@@ -164,3 +165,11 @@ def test_heat_fluxes_in_july_2006(data):
     profile_heat = month["references"][0]
     assert (profile_heat["variable"], profile_heat["method"]) == ("sensible_heat_wm2", "profile method")
     assert profile_heat["rmse"] < 25
+
+
+@pytest.mark.parametrize(
+    "flag", ["--start=2020-05-01", "--method=aim", "--reference-height-m=80", "--by-terrain"]
+)
+def test_flags_that_the_mast_would_ignore_are_refused(flag, capsys):
+    assert main(["verify", "--mast", "nowhere", flag]) == 2
+    assert f"leave out {flag.partition('=')[0]}" in capsys.readouterr().err

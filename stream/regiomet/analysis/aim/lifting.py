@@ -4,7 +4,7 @@ import numpy as np
 
 from regiomet.analysis.aim.levelling import levelled
 from regiomet.analysis.aim.surface import Air, Surface, neutral_ratio, roughness, wind_ratio
-from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, Places
+from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, SiteSurfaces
 from regiomet.model.calibration import CONTRASTS
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.station_hours import StationHours
@@ -17,7 +17,7 @@ Columns = dict[str, np.ndarray]
 
 
 def lift(
-    settings: AnalysisSettings, places: Places, hours: StationHours, air: Air
+    settings: AnalysisSettings, places: SiteSurfaces, hours: StationHours, air: Air
 ) -> tuple[Columns, Fluxes, np.ndarray]:
     """The fields to interpolate, the stations' fluxes, and their 10 m wind.
 

@@ -18,7 +18,7 @@ from regiomet.analysis.aim.surface import (
     neutral_ratio,
     roughness,
 )
-from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, Places
+from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, SiteSurfaces
 from regiomet.model.calibration import QUANTITIES, Calibration
 from regiomet.model.settings import AnalysisSettings
 from regiomet_kernels.constants import GRASS_ALBEDO
@@ -51,7 +51,7 @@ class Lowered:
 
 
 def lower(
-    settings: AnalysisSettings, calibration: Calibration, places: Places, time: np.ndarray, aloft: Aloft
+    settings: AnalysisSettings, calibration: Calibration, places: SiteSurfaces, time: np.ndarray, aloft: Aloft
 ) -> Lowered:
     """`time` has the shape (hours, 1)."""
     wind, nearby, top = aloft["wind"], aloft["nearby"], settings.reference_height_m
@@ -91,7 +91,7 @@ def lower(
 
 
 def _air(
-    settings: AnalysisSettings, places: Places, time: np.ndarray, aloft: Aloft
+    settings: AnalysisSettings, places: SiteSurfaces, time: np.ndarray, aloft: Aloft
 ) -> tuple[tuple[np.ndarray, np.ndarray], Air]:
     """The plainly interpolated screen values, and the air that drives the target's energy balance."""
     nearby = aloft["nearby"]
@@ -129,7 +129,7 @@ def _lower_as_published(lowered: Lowered, aloft: Aloft, speed_aloft: np.ndarray)
 
 
 def _lower_calibrated(
-    lowered: Lowered, calibration: Calibration, places: Places, aloft: Aloft, speed_aloft: np.ndarray
+    lowered: Lowered, calibration: Calibration, places: SiteSurfaces, aloft: Aloft, speed_aloft: np.ndarray
 ) -> None:
     """The wind comes down a neutral profile to 10 m, where the fluxes are solved as at a station."""
     surface, models = lowered.surface, calibration.quantities

@@ -11,7 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regiomet.analysis.terrain.site_surfaces import STANDARD_SCREEN_HEIGHT_M, STANDARD_WIND_HEIGHT_M, Places
+from regiomet.analysis.terrain.site_surfaces import (
+    STANDARD_SCREEN_HEIGHT_M,
+    STANDARD_WIND_HEIGHT_M,
+    SiteSurfaces,
+)
 from regiomet.model.settings import AnalysisSettings
 from regiomet_kernels import constants
 from regiomet_kernels.deep_profile import deep_differences, deep_wind
@@ -109,7 +113,7 @@ def wind_ratio(z0: Real, start: Real, end: Real, inverse_length: Real) -> Real:
     return momentum_shape(z0, end, inverse_length) / momentum_shape(z0, start, inverse_length)
 
 
-def roughness(places: Places, log_z0: np.ndarray, speed: np.ndarray, height: Real) -> np.ndarray:
+def roughness(places: SiteSurfaces, log_z0: np.ndarray, speed: np.ndarray, height: Real) -> np.ndarray:
     """z0, which on water follows from the wind at a height."""
     z0 = exp(log_z0)
     if places.waves.any():
@@ -134,7 +138,7 @@ class Surface:
 
     @classmethod
     def of(
-        cls, settings: AnalysisSettings, places: Places, air: Air, z0: np.ndarray, screen: Real
+        cls, settings: AnalysisSettings, places: SiteSurfaces, air: Air, z0: np.ndarray, screen: Real
     ) -> Surface:
         return cls(
             settings, air, z0, screen, places.water, places.albedo, places.moisture, places.soil_transfer

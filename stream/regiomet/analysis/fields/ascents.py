@@ -10,8 +10,8 @@ from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
 from regiomet.model.times import DAY, HOUR
 from regiomet_kernels.dry_air import POISSON, ZERO_CELSIUS, heights_above_ground
+from regiomet_kernels.earth import unit_vectors
 from regiomet_kernels.solar_day import nearest_ascent, solar_offset
-from regiomet_kernels.sun import unit_vectors
 
 # An ascent describes the air before a day's heating if it is launched between these solar times.
 # Sixteen hours hold 00 or 12 UTC at every longitude.

@@ -7,15 +7,15 @@ from regiomet.analysis.aim.interpolation import Aloft
 from regiomet.analysis.aim.lifting import Columns
 from regiomet.analysis.aim.lowering import Lowered
 from regiomet.analysis.aim.surface import wind_ratio
-from regiomet.analysis.terrain.site_surfaces import Places
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import QUANTITIES, Calibration
 from regiomet.model.variables import Flag
+from regiomet_kernels.earth import EARTH_RADIUS_KM
 from regiomet_kernels.elementary import at_least, at_most, known_or
 from regiomet_kernels.energy_balance import heat_fluxes
 from regiomet_kernels.fluxes import FLAT_SLOPE, LOWEST_SPEED
 from regiomet_kernels.formula import Real, formula
 from regiomet_kernels.humidity import dewpoint, saturation_pressure, specific_humidity, vapour_pressure
-from regiomet_kernels.neighbours import EARTH_RADIUS_KM
 from regiomet_kernels.wind import turned
 
 SD_FIELDS = {
@@ -85,7 +85,9 @@ def at_height(lowered: Lowered, core: Columns, height: Real) -> tuple[np.ndarray
     return temperature, _moisture(temperature, humidity, lowered.surface.air.pressure)[0]
 
 
-def wind_at_height(lowered: Lowered, places: Places, above_ground: Real) -> tuple[np.ndarray, np.ndarray]:
+def wind_at_height(
+    lowered: Lowered, places: SiteSurfaces, above_ground: Real
+) -> tuple[np.ndarray, np.ndarray]:
     surface, inverse_length = lowered.surface, lowered.fluxes.inverse_length
     height = surface.clear_of_obstacles(above_ground - places.displacement)
     if surface.settings.method == "aim":
@@ -96,14 +98,14 @@ def wind_at_height(lowered: Lowered, places: Places, above_ground: Real) -> tupl
 
 
 def hour_profile(
-    lowered: Lowered, places: Places, core: Columns, height: np.ndarray
+    lowered: Lowered, places: SiteSurfaces, core: Columns, height: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A single hour's temperature, humidity and wind speed at a height above the displacement height."""
     temperature, humidity = at_height(lowered, core, height)
     return temperature[0], humidity[0], wind_at_height(lowered, places, height + places.displacement)[0][0]
 
 
-def height_columns(places: Places, lowered: Lowered, core: Columns) -> Columns:
+def height_columns(places: SiteSurfaces, lowered: Lowered, core: Columns) -> Columns:
     names = ("low_temperature_c", "low_specific_humidity_gkg", "hub_wind_speed_ms", "hub_wind_dir_deg")
     values = (
         *at_height(lowered, core, places.low_height),
@@ -112,7 +114,7 @@ def height_columns(places: Places, lowered: Lowered, core: Columns) -> Columns:
     return dict(zip(names, values, strict=True))
 
 
-def core_flags(places: Places, aloft: Aloft, lowered: Lowered, core: Columns) -> dict[Flag, np.ndarray]:
+def core_flags(places: SiteSurfaces, aloft: Aloft, lowered: Lowered, core: Columns) -> dict[Flag, np.ndarray]:
     lacking = [np.isnan(core[name]) for name in QUANTITIES.values()]
     estimated = core["stations_used"] > 0
     held = core["specific_humidity_gkg"] - 1000 * lowered.humidity

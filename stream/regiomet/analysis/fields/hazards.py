@@ -7,7 +7,7 @@ from regiomet.analysis.aim.lifting import Columns
 from regiomet.analysis.aim.lowering import Lowered
 from regiomet.analysis.aim.trends import SIGHT, TRENDS, WEATHER
 from regiomet.analysis.fields.core import wind_at_height
-from regiomet.analysis.terrain.site_surfaces import Places
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import CONTRASTS, HAZARD_OUTPUTS, HazardModel
 from regiomet.model.errors import SettingsError
 from regiomet.model.times import HOUR
@@ -63,7 +63,9 @@ def surface_temperature(lowered: Lowered) -> np.ndarray:
     return np.where(surface.water, surface.air.water_c, land) if surface.water.any() else land
 
 
-def predictors(places: Places, time: np.ndarray, aloft: Aloft, lowered: Lowered, core: Columns) -> Columns:
+def predictors(
+    places: SiteSurfaces, time: np.ndarray, aloft: Aloft, lowered: Lowered, core: Columns
+) -> Columns:
     """The RANGES' values, NaN where unknown."""
     nearby, sight, temperature = aloft["nearby"], aloft["sight"], core["temperature_c"]
     found = {
@@ -131,7 +133,7 @@ def risks(model: HazardModel, found: Columns) -> Columns:
 
 
 def hazard_columns(
-    model: HazardModel, places: Places, time: np.ndarray, aloft: Aloft, lowered: Lowered, core: Columns
+    model: HazardModel, places: SiteSurfaces, time: np.ndarray, aloft: Aloft, lowered: Lowered, core: Columns
 ) -> tuple[Columns, dict[Flag, np.ndarray]]:
     found = predictors(places, time, aloft, lowered, core)
     columns = risks(model, found)

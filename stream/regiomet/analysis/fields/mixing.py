@@ -20,10 +20,11 @@ from regiomet.model.times import HOUR
 from regiomet.model.variables import Flag
 from regiomet_kernels import mixed_layer
 from regiomet_kernels.dry_air import ZERO_CELSIUS
+from regiomet_kernels.earth import unit_vectors
 from regiomet_kernels.elementary import known_or
 from regiomet_kernels.pasquill import pasquill_class
 from regiomet_kernels.solar_day import solar_hours
-from regiomet_kernels.sun import sun_vector, unit_vectors
+from regiomet_kernels.sun import sun_vector
 
 if TYPE_CHECKING:
     from regiomet.model.snapshot import Snapshot

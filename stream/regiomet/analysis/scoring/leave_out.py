@@ -17,7 +17,7 @@ from regiomet.analysis.aim.lifting import Columns
 from regiomet.analysis.aim.weights import Weights
 from regiomet.analysis.stations.gaps import Network
 from regiomet.analysis.stations.quality import check_with_neighbours
-from regiomet.analysis.terrain.site_surfaces import Places, positions_km
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces, positions_km
 from regiomet.model.calibration import Calibration
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours
@@ -66,7 +66,7 @@ def interpolate(
     runs: Sequence[AnalysisSettings],
     calibration: Calibration,
     rest: StationHours,
-    target: Places,
+    target: SiteSurfaces,
     wanted: np.ndarray,
 ) -> list[Aloft]:
     """For each of the settings, the fields at one target in the `wanted` hours, shape (hours, 1).

@@ -16,7 +16,7 @@ from regiomet.analysis.aim.surface import (
     neutral_ratio,
 )
 from regiomet.analysis.aim.trends import cooling, hazard_fields, trend_fields
-from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, Places
+from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, SiteSurfaces
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
@@ -36,7 +36,7 @@ class Network:
     """A fixed set of stations. An hour's fields do not depend on stations that have no data."""
 
     def __init__(self, settings: AnalysisSettings, stations: Sites) -> None:
-        self.settings, self.stations, self.places = settings, stations, Places.of(stations)
+        self.settings, self.stations, self.places = settings, stations, SiteSurfaces.of(stations)
         position = self.places.position
         order = nearby_order(position)
         found = nearest(position[order], position, np.arange(len(stations)), _LISTED_NEIGHBOURS)

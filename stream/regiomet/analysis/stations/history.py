@@ -24,11 +24,11 @@ from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding, sounding_record
 from regiomet.model.station_hours import (
     ANALYSIS_MEMORY_H,
-    GRIDDED,
+    HOURLY,
     MEMORY_H,
     QUALITY_MEMORY_H,
     StationHours,
-    gridded,
+    hourly_values,
 )
 from regiomet.model.times import HOUR
 
@@ -79,7 +79,7 @@ def stations_of(table: Sites, ids: Iterable[str], reports: Sequence[Observations
 class Hour:
     reports: Observations = field(default_factory=lambda: Observations.from_reports([]))  # in order of id
     soundings: list[Sounding] = field(default_factory=list)
-    checked: np.ndarray | None = None  # (GRIDDED, reports), once quality control has seen them
+    checked: np.ndarray | None = None  # (HOURLY, reports), once quality control has seen them
     failures: list[quality.Failure] = field(default_factory=list)
     _columns: tuple[Sites, np.ndarray] | None = None
 
@@ -173,11 +173,11 @@ class History:
 
     def _grid(self, stations: Sites, first: int, last: int, checked: bool) -> StationHours:
         times = np.arange(first, last + 1, HOUR)
-        grid = np.full((len(GRIDDED), len(times), len(stations)), np.nan, np.float32)
+        grid = np.full((len(HOURLY), len(times), len(stations)), np.nan, np.float32)
         for time, hour in self._window(first, last).items():
-            values = hour.checked if checked else gridded(hour.reports)
+            values = hour.checked if checked else hourly_values(hour.reports)
             grid[:, (time - first) // HOUR, hour.columns_in(stations)] = values
-        return StationHours(stations, times, dict(zip(GRIDDED, grid, strict=True)))
+        return StationHours(stations, times, dict(zip(HOURLY, grid, strict=True)))
 
     def _check(self, stations: Sites, first: int, last: int, keep: bool) -> None:
         """Verdicts are kept only when the table fixes every station's position."""
@@ -192,7 +192,7 @@ class History:
             verdict = quality.check(raw, QUALITY_MEMORY_H)
         else:
             verdict = quality.Verdict(raw).from_row(QUALITY_MEMORY_H)
-        passed = np.array([verdict.passed[name] for name in GRIDDED])
+        passed = np.array([verdict.passed[name] for name in HOURLY])
         for time, hour in due.items():
             row = (time - first) // HOUR
             hour.checked, hour.failures = passed[:, row, hour.columns_in(stations)], verdict.failures(row)

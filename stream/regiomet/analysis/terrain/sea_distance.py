@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from regiomet_kernels.earth import EARTH_RADIUS_KM
 from regiomet_kernels.jit import inline, kernel
 
 ROWS = 21_600  # from the north pole down
 COLUMNS = 43_200  # from 180° W eastward
 CELLS_PER_DEGREE = 120
 BAND_ROWS = 16
-EARTH_DIAMETER_KM = 12_742.0
+EARTH_DIAMETER_KM = 2 * EARTH_RADIUS_KM
 CELL_KM = math.pi * EARTH_DIAMETER_KM / COLUMNS
 _HALF_CELL_RAD = math.pi / COLUMNS
 

@@ -11,11 +11,11 @@ from regiomet.analysis.terrain.coast import coast_distance_km, upwind_water
 from regiomet.model.site import SECTOR_VALUES, TERRAIN_Z0_M, Sites
 from regiomet_kernels import constants
 from regiomet_kernels.canopy import displacement_monteith
+from regiomet_kernels.earth import EARTH_RADIUS_KM, unit_vectors
 from regiomet_kernels.elementary import clip
 from regiomet_kernels.formula import Real, formula
-from regiomet_kernels.neighbours import EARTH_RADIUS_KM, nearby_order, nearest
+from regiomet_kernels.neighbours import nearby_order, nearest
 from regiomet_kernels.sectors import upwind_value
-from regiomet_kernels.sun import unit_vectors
 
 TYPICAL_Z0_M = TERRAIN_Z0_M["roughly open"]  # what gusts show for most stations
 ROUGHEST_Z0_M = 3.0  # beyond it the 10 m wind would lie among the obstacles
@@ -33,7 +33,7 @@ def exposure(log_z0: Real) -> Real:
 
 
 @dataclass(frozen=True)
-class Places:
+class SiteSurfaces:
     """Arrays with a float32 a site, which broadcast against (hours, sites)."""
 
     position: np.ndarray  # (sites, 3) float64, km from the Earth's centre
@@ -56,7 +56,7 @@ class Places:
     hub_height: np.ndarray
 
     @classmethod
-    def of(cls, sites: Sites) -> Places:
+    def of(cls, sites: Sites) -> SiteSurfaces:
         latitude, longitude, terrain = sites["latitude"], sites["longitude"], sites.text("terrain")
         coast_km = sites["coast_km"].copy()
         if (unknown := np.isnan(coast_km)).any():

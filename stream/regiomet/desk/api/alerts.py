@@ -5,9 +5,10 @@ from typing import Any
 from urllib.parse import quote
 from xml.etree import ElementTree
 
-from regiomet.desk.api.support import LONGEST_PAGE, PREFIX, Body, Query, Route, bad_request, not_found, shown
+from regiomet.desk.api.support import LONGEST_PAGE, PREFIX, Body, Query, Route, bad_request, not_found
 from regiomet.desk.store.state import DeskState
 from regiomet.model.alert import HAZARDS
+from regiomet.model.text import shown
 from regiomet.model.times import format_time
 from regiomet.writers.cap import cap_identifier, cap_xml, headline, xml_text
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from regiomet.analysis.explain import explain
 from regiomet.analysis.regionaliser import Regionaliser
-from regiomet.desk.api.support import Query, Route, not_found, shown
+from regiomet.desk.api.support import Query, Route, not_found
 from regiomet.desk.store.state import DeskState
 from regiomet.model.site import NUMBER_COLUMNS, TERRAIN_Z0_M, Sites
 from regiomet.model.snapshot import Snapshot
+from regiomet.model.text import shown
 from regiomet.model.times import format_time
 
 _POINT_NUMBERS = ("latitude", "longitude", "elevation_m", "z0_m")

@@ -13,6 +13,7 @@ from typing import Any
 import orjson
 from aiohttp import web
 
+from regiomet.model.text import shown
 from regiomet.model.times import parse_time
 
 PREFIX = "/api/v1"
@@ -42,11 +43,6 @@ def bad_request(message: str) -> ApiError:
 
 def not_found(message: str) -> ApiError:
     return ApiError(HTTPStatus.NOT_FOUND, message)
-
-
-def shown(text: str) -> str:
-    """A caller's own text, for a message."""
-    return repr(text[:80])
 
 
 class Query:

@@ -48,14 +48,14 @@ _is_prose = re.compile(r"[^0-9]{3}|[^0-9]{1,2}$").match
 _has_groups = re.compile(r"(?:[0-9/]{5}\s++){2}[0-9/]{5}").search
 
 
-def decode_traffic(data: bytes, received: float, found: Findings) -> None:
+def decode(data: bytes, found: Findings) -> None:
     for start, end, is_bufr in split_bufr(data):
         if is_bufr:
             from regiomet.readers.gts.bufr import decode_bufr  # text needs no ecCodes
 
-            found.add(decode_bufr(data[start:end], received), start)
+            found.add(decode_bufr(data[start:end], found.received), start)
         else:
-            _decode_text(data[start:end], start, received, found)
+            _decode_text(data[start:end], start, found.received, found)
 
 
 def _decode_text(data: bytes, offset: int, received: float, found: Findings) -> None:

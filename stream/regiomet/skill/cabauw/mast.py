@@ -9,7 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from regiomet.analysis.terrain.site_surfaces import STANDARD_SCREEN_HEIGHT_M, STANDARD_WIND_HEIGHT_M, Places
+from regiomet.analysis.terrain.site_surfaces import (
+    STANDARD_SCREEN_HEIGHT_M,
+    STANDARD_WIND_HEIGHT_M,
+    SiteSurfaces,
+)
 from regiomet.model.errors import InputError
 from regiomet.model.observation import Decoded, Observations
 from regiomet.model.settings import AnalysisSettings
@@ -127,7 +131,9 @@ def mast_estimates(setup: Setup, reports: Observations, month: MastMonth) -> dic
 
 def upwind_roughness(setup: Setup, month: MastMonth) -> np.ndarray:
     direction = month["direction_10"].astype(np.float32)[:, None]
-    return np.exp(Places.of(setup.targets.take([0])).upwind(direction, month.times[:, None])["log_z0"][:, 0])
+    return np.exp(
+        SiteSurfaces.of(setup.targets.take([0])).upwind(direction, month.times[:, None])["log_z0"][:, 0]
+    )
 
 
 def _observed(month: MastMonth, fluxes: Fluxes) -> Iterator[tuple[str, str, int, np.ndarray]]:

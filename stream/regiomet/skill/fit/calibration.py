@@ -9,7 +9,7 @@ import numpy as np
 from regiomet.analysis.scoring.leave_out import for_each, interpolate, others
 from regiomet.analysis.scoring.truth import observed
 from regiomet.analysis.stations.gaps import Network
-from regiomet.analysis.terrain.site_surfaces import Places
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import Calibration
 from regiomet.model.errors import InputError
 from regiomet.model.settings import AnalysisSettings
@@ -82,7 +82,7 @@ def left_out_cases(
             np.fmax(hours["temperature_c"][:, station], hours["wind_speed_ms"][:, station])
         )
         wanted[first] = True  # never none
-        target = Places.of(hours.stations.take([station]))
+        target = SiteSurfaces.of(hours.stations.take([station]))
         rest = others(hours, station, np.arange(stations), settings.quality_control)
         (aloft,) = interpolate([settings], calibration, rest, target, wanted)
         return Case(

@@ -11,7 +11,7 @@ from regiomet.analysis.aim.lifting import Columns
 from regiomet.analysis.aim.lowering import lower
 from regiomet.analysis.fields.core import core_columns
 from regiomet.analysis.scoring.scores import NINETY_PERCENT
-from regiomet.analysis.terrain.site_surfaces import Places
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import CONTRASTS, QUANTITIES, SPREAD_TERMS, STATES, Calibration
 from regiomet.model.settings import AnalysisSettings
 
@@ -25,7 +25,7 @@ _MOST_SPREAD_CASES = 400_000
 class Case:
     """One left-out station over many hours."""
 
-    target: Places
+    target: SiteSurfaces
     time: np.ndarray
     aloft: Aloft
     truth: Columns

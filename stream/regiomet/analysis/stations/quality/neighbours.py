@@ -16,8 +16,7 @@ from regiomet.analysis.stations.quality.weather import weather_allowance
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import StationHours
 from regiomet_kernels.dry_air import STANDARD_LAPSE_RATE
-from regiomet_kernels.earth import EARTH_RADIUS
-from regiomet_kernels.sun import unit_vectors
+from regiomet_kernels.earth import EARTH_RADIUS, unit_vectors
 
 HEIGHT_STRETCH = 100.0  # a neighbour 1 km higher is as foreign as one 100 km away
 UNKNOWN_RELIEF_KM = 0.2

@@ -4,7 +4,8 @@ import numpy as np
 
 from regiomet.analysis.stations.quality.air import STORM_MS
 from regiomet.model.station_hours import StationHours
-from regiomet_kernels.sun import sun_sine, unit_vectors
+from regiomet_kernels.earth import unit_vectors
+from regiomet_kernels.sun import sun_sine
 
 HOLLOW_K_PER_HOUR = 0.45  # colder in a still night, for each hour since the last report
 EXPOSED_K = 0.65  # warmer in a still night: a shore or a hill top
