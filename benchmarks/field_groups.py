@@ -1,4 +1,4 @@
-"""What each boundary-layer group adds to the core, for a simulated network at noon.
+"""What each field group adds to the core, for a simulated network at noon.
 
 python -m benchmarks.field_groups
 """
@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from regiomet.analysis.fields import GROUPS, usable_soundings
+from regiomet.analysis.fields.ascents import newest_ascents
 from regiomet.analysis.regionaliser import Regionaliser
 from regiomet.analysis.stations.gaps import Network
 from regiomet.model.settings import AnalysisSettings
@@ -18,6 +18,7 @@ from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import HOURLY, StationHours
 from regiomet.model.times import HOUR, parse_time
+from regiomet.model.variables import FIELD_GROUPS
 from regiomet.tables.calibration_files import read_calibration
 
 STATIONS, HOURS, ASCENTS, TARGETS_ACROSS = 5000, 25, 100, 316
@@ -65,11 +66,11 @@ def main() -> None:
 
     print(f"group        {HOURS} hours of {STATIONS:,} stations      each of {len(targets):,} targets")
     core = np.zeros(2)
-    for group in ("core", *GROUPS):
+    for group in FIELD_GROUPS:
         settings = AnalysisSettings(fields=(group,), threads=1)
         at_stations = partial(Network(settings, stations).fields, hours, soundings)
         fields = {name: column[-1].astype(np.float32) for name, column in at_stations().items()}
-        snapshot = Snapshot(NOON, 0, stations, fields, usable_soundings(soundings, stations, NOON))
+        snapshot = Snapshot(NOON, 0, stations, fields, newest_ascents(soundings, stations, NOON))
         at_targets = partial(Regionaliser(settings, read_calibration(), targets).estimate, snapshot)
         cost = np.array([1e3 * quickest(at_stations), 1e9 * quickest(at_targets) / len(targets)]) - core
         core = cost if group == "core" else core

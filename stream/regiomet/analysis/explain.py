@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from regiomet.analysis.aim.weights import Weights
-from regiomet.analysis.fields.core import at_height, wind_at_height
+from regiomet.analysis.fields.core import at_height
 from regiomet.analysis.regionaliser import Regionaliser
 from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.calibration import QUANTITIES, Calibration
@@ -28,7 +28,7 @@ def explain(
 
     def at(height: float) -> list[float | None]:
         among_obstacles = height < part.places.displacement[0] + 2 * lowered.surface.z0.item()
-        wind = np.nan if among_obstacles else wind_at_height(lowered, part.places, height)[0]
+        wind = np.nan if among_obstacles else lowered.speed_at(height)
         return [_number(column) for column in (wind, *at_height(lowered, columns, height))]
 
     profile = zip(*map(at, PROFILE_HEIGHTS_M), strict=True)

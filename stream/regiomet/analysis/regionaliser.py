@@ -2,44 +2,45 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from regiomet.analysis import fields as boundary_layer
 from regiomet.analysis.aim.interpolation import Aloft, FieldSet, FieldTable, field_sets, site_rows
-from regiomet.analysis.aim.lifting import Columns
-from regiomet.analysis.aim.lowering import Lowered, lower
+from regiomet.analysis.aim.lowering import Lowered
+from regiomet.analysis.aim.methods import method_of
 from regiomet.analysis.aim.weights import Change, Weights, updated
-from regiomet.analysis.fields.core import core_columns, core_flags, flag_bits, height_columns, hour_profile
-from regiomet.analysis.fields.hazards import hazard_columns
-from regiomet.analysis.terrain.site_surfaces import SiteSurfaces, positions_km
+from regiomet.analysis.fields import AtTargets, chosen_groups, target_fields
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces, positions_km, with_canopy
 from regiomet.model.calibration import Calibration
+from regiomet.model.columns import Columns
 from regiomet.model.estimate import Estimates
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.snapshot import Snapshot
+from regiomet.model.sounding import Sounding
 from regiomet.model.variables import estimated_variables
 from regiomet_kernels.neighbours import nearby_order
 
 PART_SIZE = 25_000  # targets: enough to hide Python's overhead, and few enough for the processor's cache
 
 
+def sets_for(settings: AnalysisSettings, calibration: Calibration) -> dict[str, FieldSet]:
+    more = (entry for group in chosen_groups(settings.fields) for entry in group.interpolated.items())
+    return field_sets(calibration, settings.max_distance_km, method_of(settings).kriged, more)
+
+
 def estimate_columns(
-    settings: AnalysisSettings, calibration: Calibration, places: SiteSurfaces, time: np.ndarray, aloft: Aloft
-) -> tuple[Lowered, Columns, np.ndarray]:
-    """The core, `heights` and `hazards` columns and the flags, each of shape (hours, targets)."""
-    lowered = lower(settings, calibration, places, time, aloft)
-    columns = core_columns(calibration, aloft, lowered)
-    raised = core_flags(places, aloft, lowered, columns)
-    if "heights" in settings.fields:
-        columns |= height_columns(places, lowered, columns)
-    if "hazards" in settings.fields:
-        risks, caveats = hazard_columns(calibration.hazards, places, time, aloft, lowered, columns)
-        columns, raised = columns | risks, raised | caveats
-    return lowered, columns, flag_bits(raised)
+    settings: AnalysisSettings, calibration: Calibration, places: SiteSurfaces, time: np.ndarray,
+    aloft: Aloft, soundings: Sequence[Sounding] = (),
+) -> tuple[Lowered, Columns, np.ndarray]:  # fmt: skip
+    """The columns and the flags, each of shape (hours, targets)."""
+    lowered = method_of(settings).lower(calibration, places, time, aloft)
+    at = AtTargets(calibration, places, time, aloft, lowered, soundings)
+    return lowered, *target_fields(settings.fields, at)
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Part:
     """Some of the targets, with their weights."""
 
     def __init__(self, sites: Sites, first: int) -> None:
-        self.sites, self.rows = sites, slice(first, first + len(sites))
+        self.rows = slice(first, first + len(sites))
         self.weights: dict[str, Weights] = {}
         self.places = places = SiteSurfaces.of(sites)
         self._site_rows = site_rows(places.position, places.known_elevation, places.descriptors)
@@ -70,7 +71,7 @@ class Part:
                 self.weights.get(name), hour.changes.get(name), fields.weighting,
                 self._site_rows, self._order, hour.stations, hour.available[name],
             )  # fmt: skip
-            aloft[name] = hour.tables[name].at(weights, (1, len(self.sites)), settings.max_distance_km)
+            aloft[name] = hour.tables[name].at(weights, (1, len(self.places)), settings.max_distance_km)
         return aloft
 
 
@@ -79,12 +80,12 @@ class Regionaliser:
 
     def __init__(self, settings: AnalysisSettings, calibration: Calibration, targets: Sites) -> None:
         self.settings, self.calibration, self.targets = settings, calibration, targets
-        sites = boundary_layer.with_canopy(targets)
+        sites = with_canopy(targets)
         self.parts = [
             Part(sites.take(slice(first, first + PART_SIZE)), first)
             for first in range(0, len(sites), PART_SIZE)
         ]
-        self._sets = field_sets(settings, calibration)
+        self._sets = sets_for(settings, calibration)
         self._names = [variable.name for variable in estimated_variables(settings.fields)]
         self._last: _Hour | None = None
 
@@ -131,26 +132,12 @@ class Regionaliser:
     def lower_part(self, part: Part, hour: _Hour) -> tuple[Lowered, Columns, np.ndarray]:
         aloft = part.interpolate(self.settings, self._sets, hour)
         time = np.array([[hour.snapshot.time]])
-        return estimate_columns(self.settings, self.calibration, part.places, time, aloft)
+        return estimate_columns(
+            self.settings, self.calibration, part.places, time, aloft, hour.snapshot.soundings
+        )
 
     def _estimate_part(self, hour: _Hour, results: Columns, all_flags: np.ndarray, part: Part) -> None:
-        lowered, columns, flags = self.lower_part(part, hour)
-        if set(self.settings.fields) & set(boundary_layer.GROUPS):
-            values = columns | {
-                "z0_m": lowered.surface.z0,
-                "pressure_hpa": lowered.surface.air.pressure / 100,
-            }
-            values = {name: column[0] for name, column in values.items()} | {"water": part.places.water}
-            spread = partial(self._spread, part.weights["nearby"], hour.available["nearby"])
-            profile = partial(hour_profile, lowered, part.places, columns)
-            more, raised = boundary_layer.target_fields(
-                self.settings.fields, hour.snapshot, part.sites, values, spread, profile
-            )
-            columns, flags = columns | more, flags | raised
+        _, columns, flags = self.lower_part(part, hour)
         for name, result in results.items():
             result[part.rows] = columns[name]
         all_flags[part.rows] = flags
-
-    def _spread(self, weights: Weights, available: np.ndarray, column: np.ndarray) -> np.ndarray:
-        table = FieldTable({"value": column}, ["value"], available)
-        return table.at(weights, (1, len(weights.used)), self.settings.max_distance_km)["value"][0]

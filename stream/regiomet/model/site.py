@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-SECTORS = 18
+SECTORS = 18  # of 20°
 SECTOR_VALUES = 2 * SECTORS  # summer, then winter
 
 # Davenport's classes as revised by Wieringa (1992), with their roughness lengths in metres.

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+SOUNDING_MEMORY_H = 32  # an evening ascent serves until the next day ends, also at sites to its west
+
 
 @dataclass(frozen=True)
 class Sounding:

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from regiomet.analysis.aim.interpolation import INVERSE_DISTANCE_NEIGHBOURS
-from regiomet.analysis.aim.lifting import Columns
-from regiomet.analysis.aim.trends import FOG_M
 from regiomet.analysis.fields.core import SD_FIELDS
+from regiomet.analysis.fields.hazards import FOG_M
 from regiomet.analysis.regionaliser import estimate_columns
 from regiomet.analysis.scoring.leave_out import (
     for_each,
@@ -28,6 +27,7 @@ from regiomet.analysis.terrain.site_surfaces import (
 )
 from regiomet.model.alert import HAZARDS, AlertSettings
 from regiomet.model.calibration import HAZARD_OUTPUTS, QUANTITIES, Calibration
+from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.errors import InputError
 from regiomet.model.settings import METHODS, AnalysisSettings
 from regiomet.model.site import TERRAIN_Z0_M, Sites
@@ -165,7 +165,7 @@ def summarise(outcome: Outcome, alerts: AlertSettings) -> dict[str, Any]:
         "alerts": {},
     }
     for quantity, name in QUANTITIES.items():
-        common = truth[name] + 0 * np.sum([columns[name] for columns in estimates.values()], axis=0)
+        common = unknown_where(truth[name], np.sum([columns[name] for columns in estimates.values()], axis=0))
         for method, columns in estimates.items():
             errors = common - columns[name]
             scores = result["methods"][method][name] = {"all": error_scores(errors)}

@@ -8,14 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from regiomet.analysis.fields import SOUNDING_MEMORY_H
 from regiomet.analysis.stations.history import History, Hour, identified
 from regiomet.analysis.stations.merge import has_data
 from regiomet.model.errors import InputError
 from regiomet.model.observation import Observations
 from regiomet.model.packing import pack, unpack
 from regiomet.model.snapshot import Snapshot
-from regiomet.model.sounding import Sounding
+from regiomet.model.sounding import SOUNDING_MEMORY_H, Sounding
 from regiomet.model.station_hours import MEMORY_H
 from regiomet.model.times import HOUR, format_time
 from regiomet.readers.observation_json import json_lines
@@ -121,9 +120,7 @@ class CollectStage:
             self._outcomes["future"] += 1
         elif sounding.time < oldest - SOUNDING_MEMORY_H * HOUR:
             self._outcomes["too_old"] += 1
-        elif {"mixing", "maximum"} & set(self._setup.settings.fields) and self._history.add_sounding(
-            sounding
-        ):
+        elif self._history.soundings_needed and self._history.add_sounding(sounding):
             self._closing.note_change(int(max(sounding.time, oldest)), now)
             self._changed.add(sounding.time)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from regiomet.analysis.fields import with_canopy
+from regiomet.analysis.terrain.site_surfaces import with_canopy
 from regiomet.model.times import HOUR
 from tests.analysis.fields.samples import JUNE, published, sites
 

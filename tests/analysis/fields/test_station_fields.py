@@ -1,14 +1,19 @@
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from regiomet.analysis.fields import GROUPS, station_fields, usable_soundings
+import regiomet
+from regiomet.analysis.fields import station_fields
+from regiomet.analysis.fields.ascents import newest_ascents
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H
 from regiomet.model.times import DAY, HOUR, parse_time
 from tests.analysis.fields.samples import JUNE, ascent, clear_days, sites
 
+GROUPS = ("mixing", "maximum", "geostrophic")
 HOME = sites((52, 0))
 
 
@@ -91,20 +96,35 @@ def test_an_hour_depends_only_on_the_day_before_it_and_on_stations_that_report()
         window = hours.take_hours(slice(max(row - ANALYSIS_MEMORY_H, 0), row + 1)).take_stations(
             np.arange(29)
         )
-        known = usable_soundings(soundings, stations, int(hours.times[row]))
+        known = newest_ascents(soundings, stations, int(hours.times[row]))
         for name, column in station_fields(GROUPS, window, known).items():
             np.testing.assert_array_equal(column[-1], whole[name][row, :29], f"{name} in row {row}")
 
 
-def test_groups_not_chosen_are_not_even_imported():
-    script = """
-import sys
-from regiomet.analysis import fields as boundary_layer
-from regiomet.model.site import Sites
-sites = Sites.from_columns(["a"], latitude=52, longitude=5)
-assert boundary_layer.station_fields(["heights"], None, []) == {}
-assert boundary_layer.target_fields(["heights"], None, sites, {}, None, None)[0] == {}
-assert boundary_layer.usable_soundings([], sites, 0) == [] and boundary_layer.with_canopy(sites) is sites
-print([name for name in sys.modules if name.startswith(("regiomet_kernels", boundary_layer.__name__ + "."))])
+def test_a_group_is_one_file_and_its_line_in_the_registry(tmp_path):
+    shutil.copytree(Path(regiomet.__file__).parent, tmp_path / "regiomet")
+    (tmp_path / "regiomet/analysis/fields/swing.py").write_text(NEW_GROUP)
+    registry, last = tmp_path / "regiomet/model/variables.py", ")\n# fmt: on"
+    line = 'V("swing_k", "K", "Change in 2 hours", -50, 50, 1, group="swing"),\n'
+    registry.write_text(registry.read_text().replace(last, line + last))
+    printed = subprocess.check_output([sys.executable, "-c", USE_OF_IT], cwd=tmp_path, text=True)
+    assert printed.splitlines() == ["[nan, nan, 3.0]", "['ascents', 'core', 'swing']"]
+
+
+NEW_GROUP = """
+from regiomet.analysis.aim.trends import change
+from regiomet.analysis.fields import FieldGroup
+
+GROUP = FieldGroup(
+    lambda at: ({"swing_k": at.aloft["nearby"]["swing"]}, {}),
+    lambda hours, soundings: {"swing": change(hours["temperature_c"], 2)},
+    {"nearby": ("swing",)},
+)
 """
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
+USE_OF_IT = """
+import sys, regiomet
+reports = [{"station": "06260", "time": f"2020-01-01T0{h}:00", "temperature_c": 1.5 * h} for h in range(3)]
+target = {"id": "a", "latitude": 52, "longitude": 5}
+print(regiomet.regionalise(reports, [target], fields=["swing"])["swing_k"].tolist())
+print(sorted(name.split(".")[3] for name in sys.modules if name.startswith("regiomet.analysis.fields.")))
+"""

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from regiomet.analysis.aim.interpolation import COMPARED, Aloft
-from regiomet.analysis.aim.lifting import Columns
 from regiomet.model.calibration import CONTRASTS, QuantityModel
+from regiomet.model.columns import Columns
 from regiomet_kernels.elementary import at_least, clip, exp, known_or, log, soft_clip
 from regiomet_kernels.formula import Real, formula
 from regiomet_kernels.humidity import saturation_humidity

@@ -1,15 +1,14 @@
 """Across: which of a snapshot's fields are interpolated, from which stations, and how."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from regiomet.analysis.aim.lifting import Columns
-from regiomet.analysis.aim.trends import SIGHT, TRENDS, WEATHER
+from regiomet.analysis.aim.trends import TRENDS
 from regiomet.analysis.aim.weights import Weighting, Weights
 from regiomet.model.calibration import CONTRASTS, DESCRIPTORS, QUANTITIES, Calibration
-from regiomet.model.settings import AnalysisSettings
+from regiomet.model.columns import Columns
 from regiomet_kernels.linear import LANES, lane_table, weighted_sums
 
 KRIGING_NEIGHBOURS, INVERSE_DISTANCE_NEIGHBOURS = 16, 8
@@ -51,9 +50,14 @@ def kriging(covariance: np.ndarray, reach_km: float, optimal: bool) -> Weighting
     return Weighting(count, reach_km, shape, np.sqrt(covariance[3:]), optimal)
 
 
-def field_sets(settings: AnalysisSettings, calibration: Calibration) -> dict[str, FieldSet]:
-    reach = REACH_OVER_MAX_DISTANCE * settings.max_distance_km
-    optimal = settings.method == "aim"
+def field_sets(
+    calibration: Calibration,
+    max_distance_km: float,
+    optimal: bool,
+    more: Iterable[tuple[str, tuple[str, ...]]],
+) -> dict[str, FieldSet]:
+    """`more` adds fields to "nearby", or to sets of their own. Those go by inverse distance."""
+    reach = REACH_OVER_MAX_DISTANCE * max_distance_km
     names = {
         "wind": ("wind_aloft", "east", "north", "east_aloft", "north_aloft"),
         "temperature": ("level_temperature", "temperature_rise", "temperature_shift"),
@@ -64,12 +68,13 @@ def field_sets(settings: AnalysisSettings, calibration: Calibration) -> dict[str
         weighting = kriging(calibration.quantities[quantity].covariance, reach, optimal)
         sets[quantity] = FieldSet(names[quantity] + (CONTRASTS if optimal else ()), weighting)
 
-    close_by = Weighting(INVERSE_DISTANCE_NEIGHBOURS, settings.max_distance_km)
-    nearby = ("reported", *_AIR, *TRENDS, *COMPARED.values(), *(f"{name}²" for name in COMPARED.values()))
-    if "hazards" in settings.fields:
-        nearby += WEATHER
-        sets["sight"] = FieldSet(SIGHT, close_by)
-    return sets | {"nearby": FieldSet(nearby, close_by)}
+    plain = {
+        "nearby": ("reported", *_AIR, *TRENDS, *COMPARED.values(), *(f"{n}²" for n in COMPARED.values()))
+    }
+    for name, fields in more:
+        plain[name] = plain.get(name, ()) + fields
+    close_by = Weighting(INVERSE_DISTANCE_NEIGHBOURS, max_distance_km)
+    return sets | {name: FieldSet(fields, close_by) for name, fields in plain.items()}
 
 
 def site_rows(

@@ -1,73 +1,76 @@
-"""Up: strip each station's local character by lifting its report to the reference height."""
+"""Up: what every method starts from at a station, and the fields that it makes of the result."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from regiomet.analysis.aim.levelling import levelled
-from regiomet.analysis.aim.surface import Air, Surface, neutral_ratio, roughness, wind_ratio
-from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, SiteSurfaces
+from regiomet.analysis.aim.surface import Air, Rise, Surface, roughness
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import CONTRASTS
-from regiomet.model.settings import AnalysisSettings
+from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.station_hours import StationHours
-from regiomet_kernels.elementary import at_least
-from regiomet_kernels.fluxes import LOWEST_SPEED, Fluxes
-from regiomet_kernels.stability import wind_speed_1995
-from regiomet_kernels.wind import turned, wind_vector
-
-Columns = dict[str, np.ndarray]
+from regiomet_kernels.fluxes import Fluxes
+from regiomet_kernels.wind import wind_vector
 
 
-def lift(
-    settings: AnalysisSettings, places: SiteSurfaces, hours: StationHours, air: Air
-) -> tuple[Columns, Fluxes, np.ndarray]:
-    """The fields to interpolate, the stations' fluxes, and their 10 m wind.
+class Report(NamedTuple):
+    """What the stations measured, shape (hours, stations). A missing wind is borrowed from the neighbours."""
 
-    `hours` also has each station's `humidity`, and the `driving_` wind: its own, or else a borrowed one.
-    A scalar aloft is the sum of three fields: its `level_` value, its `_rise` and its `_shift`.
-    """
-    reported, top = hours["wind_speed_ms"], settings.reference_height_m
-    speed, height = hours["driving_wind_ms"], hours["driving_height_m"]
-    upwind = places.upwind(hours["driving_dir_deg"], hours.times[:, None])
-    z0 = roughness(places, upwind["log_z0"], speed, height)
-    surface = Surface.of(settings, places, air, z0, hours["screen_height_m"])
-    height = surface.clear_of_obstacles(height)
-    if settings.method == "aim":
-        speed_10m, fluxes = surface.reduced_to_10m(speed, height)
-    else:
-        fluxes = surface.fluxes(speed, height)
-        speed_10m = speed * wind_ratio(z0, height, STANDARD_WIND_HEIGHT_M, fluxes.inverse_length)
+    places: SiteSurfaces
+    surface: Surface
+    upwind: Columns
+    speed: np.ndarray
+    wind_height: np.ndarray  # clear of obstacles
+    direction: np.ndarray
+    temperature_c: np.ndarray
+    humidity: np.ndarray  # kg/kg
+    own_speed: np.ndarray  # NaN where it is borrowed
 
-    temperature, humidity = hours["temperature_c"], hours["humidity"]
-    nothing = np.zeros_like(speed)
-    rise = shift = (nothing, nothing, nothing)
-    aloft, direction_aloft = speed, hours["driving_dir_deg"]
-    if settings.method == "aim":
-        aloft = speed_10m * neutral_ratio(z0, top)
-        temperature, humidity = levelled(temperature, humidity, -places.elevation)
-        rise, shift = surface.split_rise(speed_10m, fluxes, places.is_grass)
-    elif settings.method == "aim-1995":
-        aloft = wind_speed_1995(top, z0, fluxes.friction_velocity, fluxes.inverse_length)
-        aloft *= speed / at_least(speed, LOWEST_SPEED)
-        rise = surface.rise(fluxes, top)
-    if settings.method != "direct":
-        direction_aloft = turned(direction_aloft, height, top, fluxes.inverse_length, places.zenith[2])
+    @classmethod
+    def of(
+        cls, places: SiteSurfaces, hours: StationHours, air: Air, penman_monteith: bool = False
+    ) -> "Report":
+        speed, height, direction = (
+            hours["driving_wind_ms"],
+            hours["driving_height_m"],
+            hours["driving_dir_deg"],
+        )
+        upwind = places.upwind(direction, hours.times[:, None])
+        z0 = roughness(places, upwind["log_z0"], speed, height)
+        surface = Surface.of(places, air, z0, hours["screen_height_m"], penman_monteith)
+        measured = hours["temperature_c"], hours["humidity"], hours["wind_speed_ms"]
+        return cls(places, surface, upwind, speed, surface.clear_of_obstacles(height), direction, *measured)
 
-    # A borrowed speed drives the fluxes, but is not passed on. A borrowed direction is: kriging has
-    # negative weights, and would turn the wind around beside a station that had none.
-    aloft = aloft + 0 * reported
-    east, north = wind_vector(aloft, hours["driving_dir_deg"])
-    east_aloft, north_aloft = wind_vector(aloft, direction_aloft)
-    fields = {
-        "wind_aloft": aloft,
-        "east": east,
-        "north": north,
-        "east_aloft": east_aloft,
-        "north_aloft": north_aloft,
-        "level_temperature": temperature,
-        "temperature_rise": rise[0],
-        "temperature_shift": shift[0],
-        "level_humidity": humidity,
-        "humidity_rise": rise[1],
-        "humidity_shift": shift[1],
-        "bounded": np.maximum(rise[2], shift[2]),
-    }
-    return fields | {name: upwind[name] for name in CONTRASTS}, fluxes, speed_10m
+
+class Lifted(NamedTuple):
+    """A scalar aloft is the sum of its level value, its rise and its shift."""
+
+    report: Report
+    fluxes: Fluxes
+    speed_10m: np.ndarray
+    speed: np.ndarray
+    direction: np.ndarray
+    level: tuple[np.ndarray, np.ndarray]  # temperature and humidity
+    rise: Rise = Rise(0, 0, 0)
+    shift: Rise = Rise(0, 0, 0)
+
+    def fields(self) -> Columns:
+        # A borrowed speed drives the fluxes, but is not passed on. A borrowed direction is: kriging has
+        # negative weights, and would turn the wind around beside a station that had none.
+        speed, nothing = unknown_where(self.speed, self.report.own_speed), np.zeros_like(self.speed)
+        east, north = wind_vector(speed, self.report.direction)
+        east_aloft, north_aloft = wind_vector(speed, self.direction)
+        return {
+            "wind_aloft": speed,
+            "east": east,
+            "north": north,
+            "east_aloft": east_aloft,
+            "north_aloft": north_aloft,
+            "level_temperature": self.level[0],
+            "temperature_rise": self.rise.temperature + nothing,
+            "temperature_shift": self.shift.temperature + nothing,
+            "level_humidity": self.level[1],
+            "humidity_rise": self.rise.humidity + nothing,
+            "humidity_shift": self.shift.humidity + nothing,
+            "bounded": np.maximum(self.rise.bounded + nothing, self.shift.bounded),
+        } | {name: self.report.upwind[name] for name in CONTRASTS}

@@ -1,13 +1,16 @@
-"""Down: from the interpolated fields aloft to a target's own heights, over its own surface."""
+"""Down: what every method starts from at a target, and the profiles that it ends with.
 
-from dataclasses import dataclass, field
+Arrays have the shape (hours, targets). A value is NaN if no station near has it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from regiomet.analysis.aim.character import contrasts, local_character, state_of_the_air
+from regiomet.analysis.aim.character import state_of_the_air
 from regiomet.analysis.aim.interpolation import Aloft
-from regiomet.analysis.aim.levelling import levelled, levelled_pressure, within_lapse_bounds
-from regiomet.analysis.aim.lifting import Columns
+from regiomet.analysis.aim.levelling import levelled_pressure
 from regiomet.analysis.aim.surface import (
     TYPICAL_CLOUD,
     TYPICAL_PRESSURE_PA,
@@ -15,141 +18,123 @@ from regiomet.analysis.aim.surface import (
     TYPICAL_WIND_MS,
     Air,
     Surface,
-    neutral_ratio,
     roughness,
+    wind_ratio,
 )
-from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, SiteSurfaces
-from regiomet.model.calibration import QUANTITIES, Calibration
-from regiomet.model.settings import AnalysisSettings
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
+from regiomet.model.columns import Columns, unknown_where
 from regiomet_kernels.constants import GRASS_ALBEDO
-from regiomet_kernels.elementary import at_least, exp, known_or
-from regiomet_kernels.fluxes import LOWEST_SPEED, Fluxes
-from regiomet_kernels.stability import wind_speed_1995
+from regiomet_kernels.elementary import at_least, known_or
+from regiomet_kernels.fluxes import Fluxes
+from regiomet_kernels.formula import Real
 from regiomet_kernels.sun import isothermal_net_radiation, sun_sine
 from regiomet_kernels.wind import turned, wind_direction
 
 _CALM_MS = 0.05  # has no direction
 
 
-@dataclass
-class Lowered:
-    """The surface layer over targets, shape (hours, targets). A value is NaN if no station near has it."""
+def elevation_of(places: SiteSurfaces, aloft: Aloft) -> np.ndarray:
+    """A target of unknown height is as high as its stations. If theirs is unknown, both count as 0."""
+    around = aloft["nearby"]["elevation"]
+    return known_or(unknown_where(known_or(places.known_elevation, around), around), 0)
 
+
+class Ground(NamedTuple):
+    """The targets' own surface, under the interpolated air."""
+
+    places: SiteSurfaces
+    aloft: Aloft
     surface: Surface
     upwind: Columns
-    state: np.ndarray
+    state: np.ndarray  # a character.State, stacked
+    speed_aloft: np.ndarray  # a typical one where it is unknown
     wind_height: np.ndarray  # above the displacement height, and clear of obstacles
-    fluxes: Fluxes = field(init=False)
-    driving_speed: np.ndarray = field(init=False)  # the speed, or a typical one where that is unknown
-    speed_10m: np.ndarray = field(init=False)  # likewise; `aim` only
-    speed: np.ndarray = field(init=False)
-    direction: np.ndarray = field(init=False)
-    temperature_c: np.ndarray = field(init=False)
-    humidity: np.ndarray = field(init=False)  # kg/kg, not yet held below saturation
-    bounded: np.ndarray = field(init=False)
-    rise_contrast: Columns = field(default_factory=dict)  # the stations' rise over grass less the target's
 
-
-def lower(
-    settings: AnalysisSettings, calibration: Calibration, places: SiteSurfaces, time: np.ndarray, aloft: Aloft
-) -> Lowered:
-    """`time` has the shape (hours, 1)."""
-    wind, nearby, top = aloft["wind"], aloft["nearby"], settings.reference_height_m
-    speed_aloft = at_least(known_or(wind["wind_aloft"], TYPICAL_WIND_MS), 0)
-    plain, air = _air(settings, places, time, aloft)
-    # The sector is that of the surface wind, as at the stations. The turning is not known yet.
-    direction = wind_direction(wind["east"], wind["north"])
-    upwind = places.upwind(direction, time)
-    z0 = roughness(
-        places, upwind["log_z0"], speed_aloft, places.wind_height if settings.method == "direct" else top
-    )
-    surface = Surface.of(settings, places, air, z0, places.screen_height)
-    state = state_of_the_air(
-        isothermal_net_radiation(air.global_radiation, air.sun, air.cloud, GRASS_ALBEDO),
-        speed_aloft, air.temperature_c, air.humidity, air.pressure,
-        nearby["warm_for_the_day"], nearby["warming_3h"], nearby["moist_for_the_day"],
-    )  # fmt: skip
-    wanted_height = places.wind_height - places.displacement
-    lowered = Lowered(surface, upwind, np.array(state), surface.clear_of_obstacles(wanted_height))
-    lowered.temperature_c, lowered.humidity = plain
-    lowered.bounded = (lowered.wind_height > wanted_height) | (nearby["bounded"] > 0.5)
-
-    if settings.method == "direct":
-        lowered.driving_speed, lowered.fluxes = speed_aloft, surface.fluxes(speed_aloft, lowered.wind_height)
-    else:
-        if settings.method == "aim":
-            _lower_calibrated(lowered, calibration, places, aloft, speed_aloft)
-        else:
-            _lower_as_published(lowered, aloft, speed_aloft)
-        direction = wind_direction(wind["east_aloft"], wind["north_aloft"])
-        direction = turned(
-            direction, top, lowered.wind_height, lowered.fluxes.inverse_length, places.zenith[2]
+    @classmethod
+    def of(
+        cls, places: SiteSurfaces, time: np.ndarray, aloft: Aloft, screen: tuple[np.ndarray, np.ndarray],
+        wind_level: Real, penman_monteith: bool = False,
+    ) -> "Ground":  # fmt: skip
+        """`screen` is a first guess of temperature and humidity. `time` has the shape (hours, 1)."""
+        wind, nearby = aloft["wind"], aloft["nearby"]
+        level_pressure = known_or(nearby["level_pressure"], TYPICAL_PRESSURE_PA)
+        air = Air(
+            temperature_c=known_or(screen[0], TYPICAL_TEMPERATURE_C),
+            humidity=screen[1],
+            pressure=levelled_pressure(level_pressure, elevation_of(places, aloft)),
+            sun=sun_sine(places.zenith, time),
+            cloud=known_or(nearby["cloud"], TYPICAL_CLOUD),
+            global_radiation=known_or(nearby["global_radiation"], 0),
+            water_c=nearby["water_c"],
+            cooling=nearby["cooling"],
         )
-    lowered.speed = lowered.driving_speed + 0 * wind["wind_aloft"]
-    lowered.direction = np.where(lowered.speed >= _CALM_MS, direction, np.float32(np.nan))
-    return lowered
+        speed = at_least(known_or(wind["wind_aloft"], TYPICAL_WIND_MS), 0)
+        # The sector is that of the surface wind, as at the stations. The turning is not known yet.
+        upwind = places.upwind(wind_direction(wind["east"], wind["north"]), time)
+        z0 = roughness(places, upwind["log_z0"], speed, wind_level)
+        surface = Surface.of(places, air, z0, places.screen_height, penman_monteith)
+        state = state_of_the_air(
+            isothermal_net_radiation(air.global_radiation, air.sun, air.cloud, GRASS_ALBEDO),
+            speed, air.temperature_c, air.humidity, air.pressure,
+            nearby["warm_for_the_day"], nearby["warming_3h"], nearby["moist_for_the_day"],
+        )  # fmt: skip
+        height = surface.clear_of_obstacles(places.wind_height - places.displacement)
+        return cls(places, aloft, surface, upwind, np.array(state), speed, height)
+
+    def wind(self, speed: np.ndarray, fluxes: Fluxes, top: float | None) -> tuple[np.ndarray, np.ndarray]:
+        """The speed where stations give one, and the direction, turned on its way down from `top`."""
+        wind = self.aloft["wind"]
+        speed = unknown_where(speed, wind["wind_aloft"])
+        direction = wind_direction(wind["east_aloft"], wind["north_aloft"])
+        if top:
+            direction = turned(direction, top, self.wind_height, fluxes.inverse_length, self.places.zenith[2])
+        return speed, np.where(speed >= _CALM_MS, direction, np.float32(np.nan))
 
 
-def _air(
-    settings: AnalysisSettings, places: SiteSurfaces, time: np.ndarray, aloft: Aloft
-) -> tuple[tuple[np.ndarray, np.ndarray], Air]:
-    """The plainly interpolated screen values, and the air that drives the target's energy balance."""
-    nearby = aloft["nearby"]
-    # A target of unknown height is as high as its stations. If theirs is unknown, so is the difference.
-    elevation = known_or(known_or(places.known_elevation, nearby["elevation"]) + 0 * nearby["elevation"], 0)
-    temperature, humidity = aloft["temperature"]["level_temperature"], aloft["humidity"]["level_humidity"]
-    if settings.method == "aim":
-        held = within_lapse_bounds(temperature, nearby["air_temperature"], elevation - nearby["elevation"])
-        temperature, humidity = levelled(held, humidity, elevation)
-    air = Air(
-        temperature_c=known_or(temperature, TYPICAL_TEMPERATURE_C),
-        humidity=humidity,
-        pressure=levelled_pressure(known_or(nearby["level_pressure"], TYPICAL_PRESSURE_PA), elevation),
-        sun=sun_sine(places.zenith, time),
-        cloud=known_or(nearby["cloud"], TYPICAL_CLOUD),
-        global_radiation=known_or(nearby["global_radiation"], 0),
-        water_c=nearby["water_c"],
-        cooling=nearby["cooling"],
-    )
-    return (temperature, humidity), air
+@dataclass(frozen=True)
+class Lowered:
+    """The surface layer over the targets, with Monin-Obukhov profiles."""
+
+    ground: Ground
+    fluxes: Fluxes
+    speed: np.ndarray
+    direction: np.ndarray
+    temperature_c: np.ndarray
+    humidity: np.ndarray  # kg/kg, not yet held below saturation
+    bounded: np.ndarray | bool = False  # a profile was held at its bound
+
+    @property
+    def surface(self) -> Surface:
+        return self.ground.surface
+
+    def climb(self, height: Real) -> tuple[np.ndarray, np.ndarray]:
+        """Temperature and humidity at a height less those at the screen."""
+        return self.surface.rise(self.fluxes, height)[:2]
+
+    def speed_at(self, above_ground: Real) -> np.ndarray:
+        heights = self.ground.wind_height, self._clear(above_ground)
+        return self.speed * wind_ratio(self.surface.z0, *heights, self.fluxes.inverse_length)
+
+    def direction_at(self, above_ground: Real) -> np.ndarray:
+        heights = self.ground.wind_height, self._clear(above_ground)
+        return turned(self.direction, *heights, self.fluxes.inverse_length, self.ground.places.zenith[2])
+
+    def _clear(self, above_ground: Real) -> np.ndarray:
+        return self.surface.clear_of_obstacles(above_ground - self.ground.places.displacement)
 
 
-def _lower_as_published(lowered: Lowered, aloft: Aloft, speed_aloft: np.ndarray) -> None:
-    """de Rooy (1995): solve for the fluxes from the wind aloft, and follow the profiles down."""
-    surface, top = lowered.surface, lowered.surface.settings.reference_height_m
-    lowered.fluxes = fluxes = surface.fluxes(speed_aloft, top)
-    speed = wind_speed_1995(lowered.wind_height, surface.z0, fluxes.friction_velocity, fluxes.inverse_length)
-    lowered.driving_speed = at_least(speed, 0) * speed_aloft / at_least(speed_aloft, LOWEST_SPEED)
-    rise = surface.rise(fluxes, top)
-    lowered.temperature_c = (
-        lowered.temperature_c + aloft["temperature"]["temperature_rise"] - rise.temperature
-    )
-    lowered.humidity = lowered.humidity + aloft["humidity"]["humidity_rise"] - rise.humidity
-    lowered.bounded |= rise.bounded > 0
+@dataclass(frozen=True, kw_only=True)
+class DeepLowered(Lowered):
+    """With profiles that reach above the surface layer."""
 
+    speed_10m: np.ndarray  # a typical one where the wind is unknown
+    rise_contrast: Columns  # the stations' rise over grass less the target's
 
-def _lower_calibrated(
-    lowered: Lowered, calibration: Calibration, places: SiteSurfaces, aloft: Aloft, speed_aloft: np.ndarray
-) -> None:
-    """The wind comes down a neutral profile to 10 m, where the fluxes are solved as at a station."""
-    surface, models = lowered.surface, calibration.quantities
-    character = {
-        name: local_character(name, models[name], contrasts(lowered.upwind, aloft[name]), lowered.state)
-        for name in QUANTITIES
-    }
-    ratio = neutral_ratio(surface.z0, surface.settings.reference_height_m)
-    speed_10m = speed_aloft / ratio * exp(known_or(character["wind"], 0))
-    lowered.fluxes = fluxes = surface.fluxes(speed_10m, STANDARD_WIND_HEIGHT_M)
-    lowered.driving_speed = lowered.speed_10m = speed_10m
-    if (lowered.wind_height != STANDARD_WIND_HEIGHT_M).any():
-        lowered.driving_speed = surface.wind(speed_10m, fluxes, lowered.wind_height)
+    def climb(self, height: Real) -> tuple[np.ndarray, np.ndarray]:
+        surface = self.surface
+        there, here = (surface.climb(self.speed_10m, self.fluxes, z) for z in (height, surface.screen_height))
+        return there[0] - here[0], there[1] - here[1]
 
-    rise, shift = surface.split_rise(speed_10m, fluxes, places.is_grass)
-    change = {}
-    for index, name in enumerate(("temperature", "humidity")):
-        lowered.rise_contrast[name] = aloft[name][f"{name}_rise"] - rise[index]
-        own_surface = aloft[name][f"{name}_shift"] - shift[index]
-        change[name] = np.float32(models[name].profile_gain) * lowered.rise_contrast[name] + own_surface
-    lowered.temperature_c = lowered.temperature_c + change["temperature"] + character["temperature"]
-    lowered.humidity = lowered.humidity * exp(character["humidity"]) + change["humidity"]
-    lowered.bounded |= rise.bounded + shift.bounded > 0
+    def speed_at(self, above_ground: Real) -> np.ndarray:
+        speed = self.surface.wind(self.speed_10m, self.fluxes, self._clear(above_ground))
+        return unknown_where(speed, self.speed)

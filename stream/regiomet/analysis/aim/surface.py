@@ -16,7 +16,6 @@ from regiomet.analysis.terrain.site_surfaces import (
     STANDARD_WIND_HEIGHT_M,
     SiteSurfaces,
 )
-from regiomet.model.settings import AnalysisSettings
 from regiomet_kernels import constants
 from regiomet_kernels.deep_profile import deep_differences, deep_wind
 from regiomet_kernels.elementary import at_least, clip, exp, known_or, log, soft_clip
@@ -127,7 +126,6 @@ def _at(sites: np.ndarray, shape: tuple[int, ...], *columns: Real) -> list[np.nd
 
 @dataclass(frozen=True)
 class Surface:
-    settings: AnalysisSettings
     air: Air
     z0: np.ndarray
     screen_height: Real
@@ -135,14 +133,14 @@ class Surface:
     albedo: Real
     moisture: Real
     soil_transfer: Real
+    penman_monteith: bool  # by day, in place of Priestley-Taylor
 
     @classmethod
     def of(
-        cls, settings: AnalysisSettings, places: SiteSurfaces, air: Air, z0: np.ndarray, screen: Real
+        cls, places: SiteSurfaces, air: Air, z0: np.ndarray, screen: Real, penman_monteith: bool
     ) -> Surface:
-        return cls(
-            settings, air, z0, screen, places.water, places.albedo, places.moisture, places.soil_transfer
-        )
+        cover = places.water, places.albedo, places.moisture, places.soil_transfer
+        return cls(air, z0, screen, *cover, penman_monteith)
 
     @cached_property
     def net_radiation(self) -> np.ndarray:
@@ -156,7 +154,7 @@ class Surface:
         air = self.air
         balance = priestley_taylor(self.net_radiation, air.temperature_c, self.moisture, self.soil_transfer)
         fluxes = land_fluxes(speed, height, self.z0, balance)
-        if self.settings.evaporation == "penman-monteith" and self.settings.method == "aim":
+        if self.penman_monteith:
             fluxes = land_fluxes(speed, height, self.z0, self._penman_monteith(balance, fluxes))
         if self.water.any():
             given = (air.temperature_c, air.humidity, self.screen_height, air.water_c, air.pressure)
@@ -200,7 +198,7 @@ class Surface:
         columns = (self.z0, self.screen_height, self.albedo, self.moisture, self.soil_transfer, *self.air)
         z0, screen, albedo, moisture, soil_transfer, *air = _at(sites, self.z0.shape, *columns)
         return Surface(
-            self.settings, Air(*air), z0, screen, self.water[sites], albedo, moisture, soil_transfer
+            Air(*air), z0, screen, self.water[sites], albedo, moisture, soil_transfer, self.penman_monteith
         )
 
     @cached_property
@@ -215,12 +213,14 @@ class Surface:
         """From the standard screen height to another, along profiles that reach above the surface layer."""
         return _climb(height, *fluxes[1:4], speed_10m, self._cooling)
 
-    def split_rise(self, speed_10m: np.ndarray, fluxes: Fluxes, is_grass: np.ndarray) -> tuple[Rise, Rise]:
+    def split_rise(
+        self, speed_10m: np.ndarray, fluxes: Fluxes, is_grass: np.ndarray, top: float
+    ) -> tuple[Rise, Rise]:
         """The rise over grass from a standard screen, and the shift that a site's own differences add.
 
         Between stations the first is mostly noise, and gets a small fitted gain. The second acts in full.
         """
-        top, grass = self.settings.reference_height_m, fluxes
+        grass = fluxes
         shift = Rise(*np.zeros((3, *speed_10m.shape), np.float32))
         if not is_grass.all():
             grass = Fluxes(*(column.copy() for column in fluxes))

@@ -1,78 +1,70 @@
-"""The boundary-layer field groups. Each is a module here, imported only if its group is chosen.
+"""The published fields, a module a group.
 
-A module has `at_stations`, whose columns travel in the snapshot, or `at_targets`, or both.
+To add a group, give its variables `group="name"` in model/variables.py, and write name.py here with a
+`GROUP = FieldGroup(...)`. Flags, schemas, files and the desk follow from the registry.
 """
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Literal
 
 import numpy as np
 
-from regiomet.model.site import Sites
+from regiomet.analysis.aim.interpolation import Aloft
+from regiomet.analysis.aim.lowering import Lowered
+from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
+from regiomet.model.calibration import Calibration
+from regiomet.model.columns import Columns
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import StationHours
+from regiomet.model.variables import FIELD_GROUPS, Flag
 
-if TYPE_CHECKING:
-    from regiomet.model.snapshot import Snapshot
-
-GROUPS = ("mixing", "maximum", "geostrophic", "canopy")
-SOUNDING_MEMORY_H = 32  # an evening ascent serves until the next day ends, also at sites to its west
-
-Columns = dict[str, np.ndarray]
-Spread = Callable[[np.ndarray], np.ndarray]  # from the snapshot's stations to the targets
-# Temperature (°C), specific humidity (g/kg) and wind speed at a height above the displacement height.
-Profile = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray, np.ndarray]]
+Published = tuple[Columns, dict[Flag, np.ndarray]]  # and where each flag is raised
 
 
-def station_fields(groups: Iterable[str], hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
-    """What the chosen groups need from the stations' history. No row looks at a later hour or ascent."""
-    fields: Columns = {}
-    for at_stations in _steps(groups, "at_stations"):
-        fields |= at_stations(hours, soundings)
-    return {name: column.astype(np.float32, copy=False) for name, column in fields.items()}
+@dataclass(frozen=True)
+class AtTargets:
+    """What a group is given. Arrays have the shape (hours, targets)."""
+
+    calibration: Calibration
+    places: SiteSurfaces
+    time: np.ndarray  # (hours, 1)
+    aloft: Aloft
+    lowered: Lowered
+    soundings: Sequence[Sounding] = ()
+    values: Columns = field(default_factory=dict)  # of the core, and the other groups before this one
 
 
-def target_fields(
-    groups: Iterable[str],
-    snapshot: Snapshot,
-    targets: Sites,
-    values: Columns,
-    spread: Spread,
-    profile: Profile,
-) -> tuple[Columns, np.ndarray]:
-    """The chosen groups' published columns and their flags, given the core's `values` at the targets."""
-    fields: Columns = {}
-    flags = np.zeros(len(targets), np.uint32)
-    for at_targets in _steps(groups, "at_targets"):
-        columns, raised = at_targets(snapshot, targets, values, spread, profile)
-        fields |= columns
+@dataclass(frozen=True)
+class FieldGroup:
+    at_targets: Callable[[AtTargets], Published]
+    # Fields for the snapshot, shape (hours, stations). No row may look at a later hour or ascent.
+    at_stations: Callable[[StationHours, Sequence[Sounding]], Columns] | None = None
+    # Which of those reach `aloft`, by set. "nearby" takes every reporting station; a set of the group's
+    # own takes those that have its first field.
+    interpolated: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    needs_soundings: Literal["at_stations", "at_targets"] | None = None
+
+
+def chosen_groups(names: Iterable[str]) -> list[FieldGroup]:
+    """The core first. A group that is not chosen is not even imported."""
+    wanted = {"core", *names}
+    return [import_module(f"{__name__}.{name}").GROUP for name in FIELD_GROUPS if name in wanted]
+
+
+def station_fields(names: Iterable[str], hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
+    found = [group.at_stations(hours, soundings) for group in chosen_groups(names) if group.at_stations]
+    return {name: column.astype(np.float32, copy=False) for some in found for name, column in some.items()}
+
+
+def target_fields(names: Iterable[str], at: AtTargets) -> tuple[Columns, np.ndarray]:
+    """The columns, and the flags as bits."""
+    bits = np.zeros(at.lowered.speed.shape, np.uint32)
+    for group in chosen_groups(names):
+        columns, raised = group.at_targets(at)
+        at.values.update(columns)
         for flag, where in raised.items():
-            flags |= where * np.uint32(flag)
-    return {name: column.astype(np.float32, copy=False) for name, column in fields.items()}, flags
-
-
-def with_canopy(targets: Sites) -> Sites:
-    """The table with the canopy's roughness wherever it gives `canopy_height_m` and no `z0_m`."""
-    if "canopy_height_m" not in targets.numbers:
-        return targets
-    from regiomet.analysis.fields.canopy import with_canopy_roughness
-
-    return with_canopy_roughness(targets)
-
-
-def usable_soundings(soundings: Sequence[Sounding], stations: Sites, time: int) -> list[Sounding]:
-    """Each station's newest ascent from before the day's heating: parts merged, placed and thinned."""
-    if not soundings:
-        return []
-    from regiomet.analysis.fields.ascents import newest_ascents
-
-    return newest_ascents(soundings, stations, time)
-
-
-def _steps(groups: Iterable[str], step: str) -> list[Any]:
-    chosen = set(groups)
-    modules = [import_module(f"{__name__}.{group}") for group in GROUPS if group in chosen]
-    return [getattr(module, step) for module in modules if hasattr(module, step)]
+            if where.any():
+                bits |= where * np.uint32(flag)
+    return at.values, bits

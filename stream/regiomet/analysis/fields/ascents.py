@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from regiomet.analysis.fields import SOUNDING_MEMORY_H
 from regiomet.model.site import Sites
-from regiomet.model.sounding import Sounding
+from regiomet.model.sounding import SOUNDING_MEMORY_H, Sounding
 from regiomet.model.times import DAY, HOUR
 from regiomet_kernels.dry_air import POISSON, ZERO_CELSIUS, heights_above_ground
 from regiomet_kernels.earth import unit_vectors

@@ -3,28 +3,22 @@
 Gradients are fitted around each station and interpolated as vectors. The balance uses the target's own f.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from regiomet.analysis.aim.surface import TYPICAL_TEMPERATURE_C
-from regiomet.analysis.fields import Columns, Profile, Spread
-from regiomet.model.site import Sites
+from regiomet.analysis.fields import AtTargets, FieldGroup, Published
+from regiomet.model.columns import Columns
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import StationHours
-from regiomet.model.variables import ESTIMATED, Flag
+from regiomet.model.variables import ESTIMATED
 from regiomet_kernels import geostrophic
 from regiomet_kernels.constants import GRAVITY
 from regiomet_kernels.dry_air import GAS_CONSTANT, STANDARD_LAPSE_RATE, ZERO_CELSIUS
 from regiomet_kernels.earth import local_axes
 from regiomet_kernels.rossby import rossby_wind
 from regiomet_kernels.wind import wind_direction
-
-if TYPE_CHECKING:
-    from regiomet.model.snapshot import Snapshot
 
 # Stations in a fit, as in Wessels, and how wide they must lie before no more are added.
 PRESSURE_FIT = (10, 35e3)
@@ -37,6 +31,7 @@ Vector = tuple[np.ndarray, np.ndarray]  # east and north
 
 _PRESSURE_GRADIENT = ("pressure_gradient_x", "pressure_gradient_y", "pressure_gradient_z")
 _TEMPERATURE_GRADIENT = ("temperature_gradient_x", "temperature_gradient_y", "temperature_gradient_z")
+_FITTED = ("fitted_mslp_pa", *_PRESSURE_GRADIENT, *_TEMPERATURE_GRADIENT)
 
 
 def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
@@ -51,8 +46,7 @@ def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
         :, lacking
     ]
     temperature_fit = geostrophic.plane_fits(temperature, reporting, axes, *TEMPERATURE_FIT, REACH_M)
-    names = ("fitted_mslp_pa", *_PRESSURE_GRADIENT, *_TEMPERATURE_GRADIENT)
-    return dict(zip(names, [*pressure_fit, *temperature_fit[1:]], strict=True))
+    return dict(zip(_FITTED, [*pressure_fit, *temperature_fit[1:]], strict=True))
 
 
 def _at_sea_level(hours: StationHours) -> np.ndarray:
@@ -66,22 +60,26 @@ def _at_sea_level(hours: StationHours) -> np.ndarray:
     return np.where(elevation > HIGHEST_STATION_M, np.nan, [reported, reduced, temperature])
 
 
-def at_targets(
-    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread, profile: Profile
-) -> tuple[Columns, dict[Flag, np.ndarray]]:
+def at_targets(at: AtTargets) -> Published:
+    targets, nearby, values = at.places.table, at.aloft["nearby"], at.values
     east, north, _ = local_axes(targets["latitude"], targets["longitude"])
 
     def gradient(names: tuple[str, ...]) -> Vector:
-        vector = np.stack([spread(snapshot.fields[name]) for name in names], axis=1)
-        return (vector * east).sum(axis=1), (vector * north).sum(axis=1)
+        vector = np.stack([nearby[name] for name in names], axis=-1)
+        return (vector * east).sum(axis=-1), (vector * north).sum(axis=-1)
 
     coriolis = geostrophic.coriolis_parameter(targets["latitude"])
     temperature = np.nan_to_num(values["temperature_c"], nan=TYPICAL_TEMPERATURE_C) + ZERO_CELSIUS
-    pressure = spread(snapshot.fields["fitted_mslp_pa"])
+    pressure = nearby["fitted_mslp_pa"]
     wind = geostrophic.geostrophic_wind(*gradient(_PRESSURE_GRADIENT), pressure, temperature, coriolis)
     shear = geostrophic.thermal_wind(*gradient(_TEMPERATURE_GRADIENT), temperature, coriolis)
     wind, shear = _credible("geostrophic_speed_ms", wind), _credible("thermal_wind_ms_per_km", shear, 1000)
-    aloft = rossby_wind(*wind, coriolis, values["z0_m"].astype(np.float64), PROFILE_HEIGHT_M)
+    rows = [
+        column.ravel().astype(np.float64)
+        for column in np.broadcast_arrays(*wind, coriolis, at.lowered.surface.z0)
+    ]
+    aloft = rossby_wind(rows[0], rows[1], rows[2], rows[3], PROFILE_HEIGHT_M)
+    aloft = aloft[0].reshape(temperature.shape), aloft[1].reshape(temperature.shape)
     return (
         _speed_and_direction("geostrophic_speed_ms", "geostrophic_dir_deg", wind)
         | _speed_and_direction("thermal_wind_ms_per_km", "thermal_wind_dir_deg", shear)
@@ -99,3 +97,6 @@ def _credible(name: str, vector: Vector, scale: float = 1.0) -> Vector:
 
 def _speed_and_direction(speed_name: str, direction_name: str, vector: Vector) -> Columns:
     return {speed_name: np.hypot(*vector), direction_name: wind_direction(-vector[0], -vector[1])}
+
+
+GROUP = FieldGroup(at_targets, at_stations, {"nearby": _FITTED})

@@ -1,15 +1,19 @@
 """Fog and frost: the physics and the neighbours' reports feed a small fitted network."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from regiomet.analysis.aim.interpolation import Aloft
-from regiomet.analysis.aim.lifting import Columns
 from regiomet.analysis.aim.lowering import Lowered
-from regiomet.analysis.aim.trends import SIGHT, TRENDS, WEATHER
-from regiomet.analysis.fields.core import wind_at_height
+from regiomet.analysis.aim.trends import TRENDS, change, days_mean, running
+from regiomet.analysis.fields import AtTargets, FieldGroup, Published
 from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import CONTRASTS, HAZARD_OUTPUTS, HazardModel
+from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.errors import SettingsError
+from regiomet.model.sounding import Sounding
+from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours, earlier
 from regiomet.model.times import HOUR
 from regiomet.model.variables import Flag
 from regiomet_kernels.elementary import at_least, clip, known_or, log, soft_clip
@@ -19,9 +23,16 @@ from regiomet_kernels.jit import kernel
 from regiomet_kernels.linear import dense
 from regiomet_kernels.sun import sun_sine
 
+FOG_M, MIST_M = 1000.0, 3000.0
 SHALLOW_FOG_WIND_MS = 2.0  # van Ulden and Wieringa (1996), section 3.2
 FOG_WORTH_TYPING = 0.1
 _EDGE = np.float32(2)
+
+WEATHER = (
+    "depression", "saturated", "warming_1h", "drying_1h", "drying_3h", "freshening_3h", "clouding_3h",
+    "pressure_rise_3h", "cooling_yesterday", "below_days_highest", "precipitating", "days_sunshine",
+)  # fmt: skip
+SIGHT = ("log_visibility", "fog", "mist", "fog_1h_ago", "fog_3h_ago", "clearing_1h", "days_fog")
 
 # Each is held to the range in which the network has seen it, so that it never extrapolates far.
 RANGES = {
@@ -53,6 +64,37 @@ MAY_BE_UNKNOWN = (
 NEED_WIND = ("surface_excess", "sensible_heat", "latent_heat", "stability", "friction_velocity")
 
 
+def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
+    temperature, visibility = hours["temperature_c"], hours["visibility_m"]
+    code = hours["present_weather_code"]
+    depression = clip(temperature - hours["dewpoint_c"], 0, 20)
+    log_visibility = log(clip(visibility, 50, 30_000) / FOG_M)
+    fog = unknown_where(visibility < FOG_M, visibility)
+    yesterday, highest = earlier(temperature, 24), running(np.fmax, temperature, ANALYSIS_MEMORY_H)
+    return {
+        "depression": depression,
+        "saturated": unknown_where(depression < 0.35, depression),
+        "warming_1h": change(temperature, 1),
+        "drying_1h": change(depression, 1),
+        "drying_3h": change(depression, 3),
+        "freshening_3h": change(hours["wind_speed_ms"], 3),
+        "clouding_3h": change(hours["cloud_okta"], 3) / 8,
+        "pressure_rise_3h": change(known_or(hours["mslp_hpa"], hours["station_pressure_hpa"]), 3),
+        "cooling_yesterday": yesterday - np.fmin(earlier(temperature, 21), earlier(temperature, 18)),
+        "below_days_highest": unknown_where(highest - temperature, days_mean(temperature)),
+        # Codes 50 to 99 are drizzle, rain, snow and showers in the manned and the automatic table alike.
+        "precipitating": unknown_where((code % 100 >= 50) & (code < 200), known_or(code, visibility)),
+        "days_sunshine": days_mean(unknown_where(hours["sunshine_wm2"], temperature)),
+        "log_visibility": log_visibility,
+        "fog": fog,
+        "mist": unknown_where(visibility < MIST_M, visibility),
+        "fog_1h_ago": earlier(fog, 1),
+        "fog_3h_ago": earlier(fog, 3),
+        "clearing_1h": change(log_visibility, 1),
+        "days_fog": days_mean(fog),
+    }
+
+
 def surface_temperature(lowered: Lowered) -> np.ndarray:
     surface, fluxes = lowered.surface, lowered.fluxes
     excess = surface_excess(
@@ -77,7 +119,7 @@ def predictors(
         "sensible_heat": core["sensible_heat_wm2"],
         "latent_heat": core["latent_heat_wm2"],
         "stability": soft_clip(30 * core["inverse_obukhov_length_per_m"], -4, 4),
-        "log_wind": log(1 + wind_at_height(lowered, places, places.displacement + 10)[0]),
+        "log_wind": log(1 + lowered.speed_at(places.displacement + 10)),
         "log_wind_aloft": log(1 + at_least(aloft["wind"]["wind_aloft"], 0)),
         "friction_velocity": core["friction_velocity_ms"],
         "log_depression": log(at_least(temperature - core["dewpoint_c"], 0) + np.float32(0.15)),
@@ -86,12 +128,12 @@ def predictors(
         "warmer_than_nearby": aloft["temperature"]["level_temperature"] - nearby["level_temperature"],
         "pressure": nearby["level_pressure"] / 100 - 1015,
         "sun": lowered.surface.air.sun,
-        "sight_km": sight["nearest_km"] + 0 * sight["fog"],
+        "sight_km": unknown_where(sight["nearest_km"], sight["fog"]),
     }
-    found |= {name: found[name] + 0 * lowered.speed for name in NEED_WIND}
+    found |= {name: unknown_where(found[name], lowered.speed) for name in NEED_WIND}
     for name, hours in (("sun_3h_ago", -3), ("sun_in_3h", 3), ("sun_in_6h", 6)):
         found[name] = sun_sine(places.zenith, time + hours * HOUR)
-    found |= {name: lowered.upwind[name] for name in CONTRASTS}
+    found |= {name: lowered.ground.upwind[name] for name in CONTRASTS}
     return found | {name: nearby[name] for name in TRENDS + WEATHER} | {name: sight[name] for name in SIGHT}
 
 
@@ -124,7 +166,7 @@ def risks(model: HazardModel, found: Columns) -> Columns:
     values = network_inputs(model.predictors, found)
     for layer in model.layers:
         values = dense(layer, values, -np.inf if layer is model.layers[-1] else 0.0)
-    values = values.reshape(-1, *temperature.shape) + 0 * temperature
+    values = unknown_where(values.reshape(-1, *temperature.shape), temperature)
     risk = dict(zip(HAZARD_OUTPUTS, logistic(values[:-1]), strict=False))
     for hazard in ("fog", "frost"):
         risk[f"{hazard}_prob_6h"] = np.maximum(risk[f"{hazard}_prob_6h"], risk[f"{hazard}_prob_3h"])
@@ -132,18 +174,17 @@ def risks(model: HazardModel, found: Columns) -> Columns:
     return risk | {"min_temperature_6h_c": temperature - values[-1]}
 
 
-def hazard_columns(
-    model: HazardModel, places: SiteSurfaces, time: np.ndarray, aloft: Aloft, lowered: Lowered, core: Columns
-) -> tuple[Columns, dict[Flag, np.ndarray]]:
-    found = predictors(places, time, aloft, lowered, core)
-    columns = risks(model, found)
+def at_targets(at: AtTargets) -> Published:
+    places, lowered, core = at.places, at.lowered, at.values
+    found = predictors(places, at.time, at.aloft, lowered, core)
+    columns = risks(at.calibration.hazards, found)
     surface, temperature = lowered.surface, core["temperature_c"]
     surface_c = surface_temperature(lowered)
     likely = np.maximum(columns["fog_prob_0h"], columns["fog_prob_3h"]) >= FOG_WORTH_TYPING
-    deep = (found["log_wind"] >= np.log1p(SHALLOW_FOG_WIND_MS)) + 0 * found["log_wind"]
+    deep = unknown_where(found["log_wind"] >= np.log1p(SHALLOW_FOG_WIND_MS), found["log_wind"])
     depositing = deposition(
         temperature, surface_c, saturation_pressure(core["dewpoint_c"]), surface.air.pressure,
-        wind_at_height(lowered, places, places.displacement + 2)[0], surface.net_radiation,
+        lowered.speed_at(places.displacement + 2), surface.net_radiation,
     )  # fmt: skip
     columns |= {
         "surface_temperature_c": surface_c,
@@ -157,3 +198,6 @@ def hazard_columns(
         Flag.NO_VISIBILITY: estimated & np.isnan(found["log_visibility"]),
         Flag.NO_HISTORY: estimated & np.isnan(found["warming_1h"] + found["warming_3h"]),
     }
+
+
+GROUP = FieldGroup(at_targets, at_stations, {"nearby": WEATHER, "sight": SIGHT})

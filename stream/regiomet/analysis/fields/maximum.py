@@ -1,15 +1,12 @@
 """Today's maximum temperature by Gold's method, and the flags that say when not to trust it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regiomet.analysis.fields import Columns, Profile, Spread
+from regiomet.analysis.fields import AtTargets, FieldGroup, Published
 from regiomet.analysis.fields.ascents import served_midnight, serving_ascents
-from regiomet.model.site import Sites
+from regiomet.model.columns import Columns
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours
 from regiomet.model.variables import ESTIMATED, Flag
@@ -17,9 +14,6 @@ from regiomet_kernels import gold
 from regiomet_kernels.constants import GRAVITY, HEAT_CAPACITY
 from regiomet_kernels.dry_air import ZERO_CELSIUS
 from regiomet_kernels.solar_day import mean_of_day_so_far, solar_hours
-
-if TYPE_CHECKING:
-    from regiomet.model.snapshot import Snapshot
 
 HEATING_HOURS = (7, 15)  # solar time; each report ends an hour
 MOST_CLOUD = 3 / 8
@@ -66,36 +60,35 @@ def ascent_maxima(ascents: Sequence[Sounding]) -> np.ndarray:
     return np.array(feet) - ZERO_CELSIUS - corrections
 
 
-def at_targets(
-    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread, profile: Profile
-) -> tuple[Columns, dict[Flag, np.ndarray]]:
-    maximum = np.full(len(targets), np.nan)
-    if snapshot.soundings:
-        maximum = _maximum(snapshot, targets, spread)
-    maximum[values["water"]] = np.nan
-    known = ~np.isnan(maximum)
-    if not known.any():
-        return {"max_temperature_today_c": maximum}, {}
-    fields, latitude = snapshot.fields, targets["latitude"]
+def at_targets(at: AtTargets) -> Published:
+    maximum = _maximum(at) if at.soundings else np.full(len(at.places), np.nan)
+    maximum[at.places.water] = np.nan
+    known, nearby, targets = ~np.isnan(maximum), at.aloft["nearby"], at.places.table
     doubts = {
-        Flag.MAXIMUM_CLOUDY: spread(fields["heating_cloud_fraction"]) > MOST_CLOUD + ROUNDING,
-        Flag.MAXIMUM_WINDY: spread(fields["heating_wind_ms"]) > MOST_WIND_MS + ROUNDING,
-        Flag.MAXIMUM_SNOW: (spread(fields["snow_lying"]) > SNOWY_SHARE) | (targets["albedo"] > SNOW_ALBEDO),
-        Flag.MAXIMUM_LATITUDE: np.abs(latitude - gold.TABLE_LATITUDE) > MOST_LATITUDE_DIFFERENCE,
+        Flag.MAXIMUM_CLOUDY: nearby["heating_cloud_fraction"] > MOST_CLOUD + ROUNDING,
+        Flag.MAXIMUM_WINDY: nearby["heating_wind_ms"] > MOST_WIND_MS + ROUNDING,
+        Flag.MAXIMUM_SNOW: (nearby["snow_lying"] > SNOWY_SHARE) | (targets["albedo"] > SNOW_ALBEDO),
+        Flag.MAXIMUM_LATITUDE: np.abs(targets["latitude"] - gold.TABLE_LATITUDE) > MOST_LATITUDE_DIFFERENCE,
     }
     return {"max_temperature_today_c": maximum}, {flag: known & where for flag, where in doubts.items()}
 
 
-def _maximum(snapshot: Snapshot, targets: Sites, spread: Spread) -> np.ndarray:
+def _maximum(at: AtTargets) -> np.ndarray:
     """The maximum of the ascent that serves each target, moved along the adiabat to the target's ground."""
-    elevation = targets["elevation_m"]
-    if np.isnan(elevation).any():
-        around = spread(snapshot.stations["elevation_m"].astype(np.float32))
-        elevation = np.where(np.isnan(elevation), around, elevation)
-    (serving,) = serving_ascents(snapshot.soundings, targets, elevation, np.array([snapshot.time]))
-    used = np.flatnonzero(np.bincount(serving + 1)[1:])
-    maxima, ground = np.full((2, len(snapshot.soundings) + 1), np.nan)  # the last is for ascent −1
-    maxima[used] = ascent_maxima([snapshot.soundings[index] for index in used])
-    ground[used] = [snapshot.soundings[index].height_m[0] for index in used]
+    targets, (time,), (around,) = (
+        at.places.table,
+        at.time,
+        at.aloft["nearby"]["elevation"],
+    )  # one hour at a time
+    elevation = np.where(np.isnan(targets["elevation_m"]), around, targets["elevation_m"])
+    (serving,) = serving_ascents(at.soundings, targets, elevation, time)
+    used = np.flatnonzero(np.bincount(serving + 1)[1:]).tolist()
+    maxima, ground = np.full((2, len(at.soundings) + 1), np.nan)  # the last is for ascent −1
+    maxima[used] = ascent_maxima([at.soundings[index] for index in used])
+    ground[used] = [at.soundings[index].height_m[0] for index in used]
     maximum = maxima[serving] - GRAVITY / HEAT_CAPACITY * np.nan_to_num(elevation - ground[serving])
     return np.where(maximum <= ESTIMATED["max_temperature_today_c"].maximum, maximum, np.nan)
+
+
+_INTERPOLATED = {"nearby": ("heating_cloud_fraction", "heating_wind_ms", "snow_lying")}
+GROUP = FieldGroup(at_targets, at_stations, _INTERPOLATED, needs_soundings="at_targets")

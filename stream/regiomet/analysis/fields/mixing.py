@@ -4,16 +4,13 @@ A mixed layer forms over tens of kilometres, so it is grown at the stations, whi
 interpolated. The mechanical height, the class and w* come from the target's own fluxes.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from regiomet.analysis.fields import Columns, Profile, Spread
+from regiomet.analysis.fields import AtTargets, FieldGroup, Published
 from regiomet.analysis.fields.ascents import morning_ascents, serving_ascents
-from regiomet.model.site import Sites
+from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import StationHours
 from regiomet.model.times import HOUR
@@ -25,9 +22,6 @@ from regiomet_kernels.elementary import known_or
 from regiomet_kernels.pasquill import pasquill_class
 from regiomet_kernels.solar_day import solar_hours
 from regiomet_kernels.sun import sun_vector
-
-if TYPE_CHECKING:
-    from regiomet.model.snapshot import Snapshot
 
 
 def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
@@ -51,34 +45,26 @@ def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
         profile,
         np.array([*deficits, mixed_layer.gradient_deficit()]),  # the last is profile −1
     )
-    unsounded = (profile[mixed_layer.LEAD_HOURS :] < 0) + 0 * heights
+    unsounded = unknown_where(profile[mixed_layer.LEAD_HOURS :] < 0, heights)
     return {"grown_height_m": heights, "growth_guessed": guessed, "growth_unsounded": unsounded}
 
 
-def at_targets(
-    snapshot: Snapshot, targets: Sites, values: Columns, spread: Spread, profile: Profile
-) -> tuple[Columns, dict[Flag, np.ndarray]]:
-    heat = values["sensible_heat_wm2"]
-    heated = (heat > 0) & ~values["water"]
-    flags = {}
-    grown: np.ndarray | float = np.nan
-    if heated.any():
-        grown = np.where(heated, spread(snapshot.fields["grown_height_m"]), np.float32(np.nan))
-        known = ~np.isnan(grown)
-        flags = {
-            Flag.DEFAULT_GRADIENT: known & _mostly(snapshot.fields["growth_unsounded"], spread),
-            Flag.NO_HISTORY: known & _mostly(snapshot.fields["growth_guessed"], spread),
-        }
+def at_targets(at: AtTargets) -> Published:
+    values, nearby, surface = at.values, at.aloft["nearby"], at.lowered.surface
+    heat, pressure_hpa = values["sensible_heat_wm2"], surface.air.pressure / 100
+    grown = np.where((heat > 0) & ~at.places.water, nearby["grown_height_m"], np.float32(np.nan))
     height = known_or(grown, mixed_layer.mechanical_height(values["friction_velocity_ms"]))
     columns = {
         "mixing_height_m": height,
-        "pasquill_class": pasquill_class(values["inverse_obukhov_length_per_m"], values["z0_m"]),
-        "convective_velocity_ms": mixed_layer.convective_velocity(heat, height, values["pressure_hpa"] * 100),
+        "pasquill_class": pasquill_class(values["inverse_obukhov_length_per_m"], surface.z0),
+        "convective_velocity_ms": mixed_layer.convective_velocity(heat, height, pressure_hpa * 100),
     }
-    return columns, flags
+    known = ~np.isnan(grown)
+    return columns, {
+        Flag.DEFAULT_GRADIENT: known & (nearby["growth_unsounded"] > 0.5),
+        Flag.NO_HISTORY: known & (nearby["growth_guessed"] > 0.5),
+    }
 
 
-def _mostly(marks: np.ndarray, spread: Spread) -> np.ndarray | bool:
-    """Whether most of a target's weight is on stations marked 1. Usually they all agree."""
-    some_are, some_are_not = bool((marks == 1).any()), bool((marks == 0).any())
-    return spread(marks) > 0.5 if some_are and some_are_not else some_are
+_INTERPOLATED = {"nearby": ("grown_height_m", "growth_guessed", "growth_unsounded")}
+GROUP = FieldGroup(at_targets, at_stations, _INTERPOLATED, needs_soundings="at_stations")

@@ -12,13 +12,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from regiomet.analysis.aim.interpolation import Aloft, FieldSet, FieldTable, field_sets, site_rows
-from regiomet.analysis.aim.lifting import Columns
+from regiomet.analysis.aim.interpolation import Aloft, FieldSet, FieldTable, site_rows
 from regiomet.analysis.aim.weights import Weights
+from regiomet.analysis.regionaliser import sets_for
 from regiomet.analysis.stations.gaps import Network
 from regiomet.analysis.stations.quality import check_with_neighbours
 from regiomet.analysis.terrain.site_surfaces import SiteSurfaces, positions_km
 from regiomet.model.calibration import Calibration
+from regiomet.model.columns import Columns
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours
 
@@ -76,7 +77,7 @@ def interpolate(
     network = Network(runs[0], rest.stations)
     stations = site_rows(network.places.position, network.places.elevation, network.places.descriptors)
     site = site_rows(target.position, target.known_elevation, target.descriptors)
-    sets = [field_sets(settings, calibration) for settings in runs]
+    sets = [sets_for(settings, calibration) for settings in runs]
     pieces: list[list[Aloft]] = [[] for _ in runs]
     for start in range(0, len(rest), _HOURS_TOGETHER):
         first = max(start - ANALYSIS_MEMORY_H, 0)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from regiomet.analysis.aim.lifting import Columns
-from regiomet.analysis.aim.trends import FOG_M
+from regiomet.analysis.fields.hazards import FOG_M
 from regiomet.analysis.stations.gaps import Network
+from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.station_hours import StationHours
 
@@ -17,11 +17,12 @@ def later(column: np.ndarray, hours: int) -> np.ndarray:
 
 def lowest_ahead(column: np.ndarray, hours: int) -> np.ndarray:
     """Over the reports of the next hours. It counts as known if the last of them is."""
-    return np.fmin.reduce([later(column, step) for step in range(1, hours + 1)]) + 0 * later(column, hours)
+    lowest = np.fmin.reduce([later(column, step) for step in range(1, hours + 1)])
+    return unknown_where(lowest, later(column, hours))
 
 
 def below(column: np.ndarray, limit: float) -> np.ndarray:
-    return (column < limit) + 0 * column
+    return unknown_where(column < limit, column)
 
 
 def observed(settings: AnalysisSettings, hours: StationHours) -> Columns:

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regiomet.analysis import fields as boundary_layer
 from regiomet.analysis.aim.levelling import levelled, levelled_pressure
-from regiomet.analysis.aim.lifting import Columns, lift
+from regiomet.analysis.aim.methods import method_of
 from regiomet.analysis.aim.surface import (
     TYPICAL_CLOUD,
     TYPICAL_PRESSURE_PA,
@@ -15,8 +14,10 @@ from regiomet.analysis.aim.surface import (
     Air,
     neutral_ratio,
 )
-from regiomet.analysis.aim.trends import cooling, hazard_fields, trend_fields
+from regiomet.analysis.aim.trends import cooling, trend_fields
+from regiomet.analysis.fields import station_fields
 from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, SiteSurfaces
+from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding
@@ -55,23 +56,20 @@ class Network:
         nearby: Columns,
         soundings: Sequence[Sounding] = (),
     ) -> Columns:
-        fields, fluxes, speed_10m = lift(settings, self.places, hours, air)
-        fields |= nearby | {name: hours[name] for name in SHOWN} | self.places.descriptors
+        lifted = method_of(settings).lift(self.places, hours, air)
+        fields = lifted.fields() | nearby | {name: hours[name] for name in SHOWN} | self.places.descriptors
         fields["specific_humidity_gkg"] = 1000 * hours["humidity"]
-        if "hazards" in settings.fields:
-            fields |= hazard_fields(hours, air)
-        if set(settings.fields) & set(boundary_layer.GROUPS):
+        if settings.fields:
             derived = {
-                "sensible_heat_wm2": heat_fluxes(*fluxes[:3])[0],
-                "friction_velocity_ms": fluxes.friction_velocity,
+                "sensible_heat_wm2": heat_fluxes(*lifted.fluxes[:3])[0],
+                "friction_velocity_ms": lifted.fluxes.friction_velocity,
                 "cloud_fraction": air.cloud,
+                "sunshine_wm2": air.global_radiation,
                 "pressure_hpa": air.pressure / 100,
-                "wind_10m_ms": speed_10m,
+                "wind_10m_ms": lifted.speed_10m,
             }
-            hours = hours.with_columns(
-                **{name: column + nearby["reported"] for name, column in derived.items()}
-            )
-            fields |= boundary_layer.station_fields(settings.fields, hours, soundings)
+            derived = {name: unknown_where(column, nearby["reported"]) for name, column in derived.items()}
+            fields |= station_fields(settings.fields, hours.with_columns(**derived), soundings)
         return {name: np.broadcast_to(column, air.sun.shape) for name, column in fields.items()}
 
     def filled(self, hours: StationHours) -> tuple[StationHours, Air, Columns]:
@@ -143,7 +141,7 @@ class Network:
         )
         driving = {
             "driving_wind_ms": known_or(speed, borrowed),
-            "driving_dir_deg": known_or(direction + 0 * speed, around),
+            "driving_dir_deg": known_or(unknown_where(direction, speed), around),
             "driving_height_m": np.where(lacking, np.float32(STANDARD_WIND_HEIGHT_M), wind_height),
             "screen_height_m": screen_height,
         }

@@ -11,7 +11,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import orjson
 
-from regiomet.analysis import fields as boundary_layer
+from regiomet.analysis.fields import chosen_groups
+from regiomet.analysis.fields.ascents import newest_ascents
 from regiomet.analysis.stations import quality
 from regiomet.analysis.stations.gaps import Network
 from regiomet.analysis.stations.merge import winners
@@ -94,6 +95,7 @@ class History:
     def __init__(self, settings: AnalysisSettings, table: Sites) -> None:
         self.settings, self.table = settings, table
         self.hours: dict[int, Hour] = {}
+        self.soundings_needed = {group.needs_soundings for group in chosen_groups(settings.fields)} - {None}
         self._network: Network | None = None
 
     def add(self, reports: Observations) -> Counter[int]:
@@ -206,6 +208,5 @@ class History:
         numbers = {name: stations[name][rows] for name in _POSITION}
         texts = {name: stations.text(name)[rows] for name in ("name", "terrain")}
         fields = dict(zip(names, np.take(values, rows, axis=1), strict=True))
-        wanted = "maximum" in self.settings.fields
-        ascents = boundary_layer.usable_soundings(soundings, stations, time) if wanted else []
+        ascents = newest_ascents(soundings, stations, time) if "at_targets" in self.soundings_needed else []
         return Snapshot(time, 0, Sites(stations.ids[rows], numbers, texts), fields, ascents)

@@ -10,7 +10,7 @@ import numpy as np
 from regiomet.analysis.terrain.coast import coast_distance_km, upwind_water
 from regiomet.model.site import SECTOR_VALUES, TERRAIN_Z0_M, Sites
 from regiomet_kernels import constants
-from regiomet_kernels.canopy import displacement_monteith
+from regiomet_kernels.canopy import displacement_monteith, roughness_monteith
 from regiomet_kernels.earth import EARTH_RADIUS_KM, unit_vectors
 from regiomet_kernels.elementary import clip
 from regiomet_kernels.formula import Real, formula
@@ -36,6 +36,7 @@ def exposure(log_z0: Real) -> Real:
 class SiteSurfaces:
     """Arrays with a float32 a site, which broadcast against (hours, sites)."""
 
+    table: Sites
     position: np.ndarray  # (sites, 3) float64, km from the Earth's centre
     zenith: np.ndarray  # (3, sites), the same as unit vectors
     known_elevation: np.ndarray  # NaN where the table has none
@@ -79,10 +80,10 @@ class SiteSurfaces:
         def column(name: str) -> np.ndarray:
             return np.nan_to_num(sites[name]).astype(np.float32)
 
-        zenith = unit_vectors(latitude, longitude)
         return cls(
-            position=np.ascontiguousarray(EARTH_RADIUS_KM * zenith.T),
-            zenith=zenith.astype(np.float32),
+            table=sites,
+            position=positions_km(sites),
+            zenith=unit_vectors(latitude, longitude).astype(np.float32),
             known_elevation=sites["elevation_m"].astype(np.float32),
             log_z0=log_z0,
             mean_log_z0=log_z0.mean(axis=1, dtype=np.float64).astype(np.float32),
@@ -188,3 +189,11 @@ def with_roughness(sites: Sites, calibrated: Sites, over_terrain: bool) -> Sites
     z0 = np.broadcast_to(sites.given("z0_m"), (len(sites), SECTOR_VALUES)).copy()
     z0[rows] = calibrated.given("z0_m")[source[rows]]
     return sites.with_numbers(z0_m=z0)
+
+
+def with_canopy(targets: Sites) -> Sites:
+    """The table with the canopy's roughness wherever it gives `canopy_height_m` and no `z0_m`."""
+    if "canopy_height_m" not in targets.numbers:
+        return targets
+    given, z0 = targets.given("z0_m"), roughness_monteith(targets["canopy_height_m"])
+    return targets.with_numbers(z0_m=np.where(np.isnan(given), z0[:, None], given))

@@ -3,6 +3,7 @@
 from operator import itemgetter
 from typing import Any
 
+from regiomet.analysis.stations.gaps import SHOWN
 from regiomet.desk.api.support import Query, Route
 from regiomet.desk.store.state import DeskState
 from regiomet.model.alert import SEVERITIES
@@ -11,7 +12,6 @@ from regiomet.model.site import TERRAIN_Z0_M, Sites
 from regiomet.model.times import format_time
 from regiomet.model.variables import FLAG_MEANINGS, MEASURED, flag_names
 
-_OBSERVED = ("temperature_c", "dewpoint_c", "wind_speed_ms", "wind_dir_deg", "visibility_m", "cloud_okta")
 _VARIABLE_MEMBERS = ("name", "unit", "description", "group", "minimum", "maximum", "decimals", "labels")
 
 
@@ -48,13 +48,11 @@ class NetworkApi:
     def _stations(self, _: Query) -> dict[str, Any]:
         snapshot = self._state.hours.at(None)
         silent = _listed(self._state.setup.stations.take(self._state.silent_stations(snapshot)))
-        stations = [site | {"reporting": False, "observed": dict.fromkeys(_OBSERVED)} for site in silent]
+        stations = [site | {"reporting": False, "observed": dict.fromkeys(SHOWN)} for site in silent]
         if snapshot:
-            columns = [published(MEASURED[name], snapshot.fields[name]) for name in _OBSERVED]
+            columns = [published(MEASURED[name], snapshot.fields[name]) for name in SHOWN]
             for site, *values in zip(_listed(snapshot.stations), *columns, strict=True):
-                stations.append(
-                    site | {"reporting": True, "observed": dict(zip(_OBSERVED, values, strict=True))}
-                )
+                stations.append(site | {"reporting": True, "observed": dict(zip(SHOWN, values, strict=True))})
         stations.sort(key=itemgetter("id"))
         return {"time": format_time(snapshot.time) if snapshot else None, "stations": stations}
 

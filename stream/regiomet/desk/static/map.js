@@ -1,3 +1,4 @@
+// Drawn by hand on a canvas: it must work offline, and with 100,000 targets.
 // The map: holds what is to be shown, draws it once a frame at most, and tells what lies under the pointer.
 import { Basemap } from "./basemap.js";
 import { byId, themeValue } from "./dom.js";

@@ -7,12 +7,12 @@ import numpy as np
 
 from regiomet.analysis.aim.character import INSTRUMENT_SD, contrasts, spread_terms, standard_deviation
 from regiomet.analysis.aim.interpolation import Aloft
-from regiomet.analysis.aim.lifting import Columns
-from regiomet.analysis.aim.lowering import lower
+from regiomet.analysis.aim.methods import Aim
 from regiomet.analysis.fields.core import core_columns
 from regiomet.analysis.scoring.scores import NINETY_PERCENT
 from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import CONTRASTS, QUANTITIES, SPREAD_TERMS, STATES, Calibration
+from regiomet.model.columns import Columns
 from regiomet.model.settings import AnalysisSettings
 
 RIDGE = {"wind": 0.02, "temperature": 0.002, "humidity": 0.02}  # per case, in squared published units
@@ -36,12 +36,12 @@ def fit_character(settings: AnalysisSettings, calibration: Calibration, cases: S
     products = {quantity: np.zeros((_TERMS + 2, _TERMS + 2)) for quantity in QUANTITIES}
     counts = dict.fromkeys(QUANTITIES, 0)
     for case in cases:
-        lowered = lower(settings, calibration, case.target, case.time, case.aloft)
+        lowered = Aim(settings).lower(calibration, case.target, case.time, case.aloft)
         columns = core_columns(calibration, case.aloft, lowered)
-        state = np.vstack([np.ones(len(case.time), np.float32), lowered.state[..., 0]])
+        state = np.vstack([np.ones(len(case.time), np.float32), lowered.ground.state[..., 0]])
         for quantity, name in QUANTITIES.items():
             estimate = columns[name][:, 0]
-            contrast = np.array(contrasts(lowered.upwind, case.aloft[quantity]))[..., 0]
+            contrast = np.array(contrasts(lowered.ground.upwind, case.aloft[quantity]))[..., 0]
             terms = (contrast[:, None] * state).reshape(_TERMS, -1) * (
                 1 if quantity == "temperature" else estimate
             )
@@ -72,10 +72,10 @@ def fit_spread(settings: AnalysisSettings, calibration: Calibration, cases: Sequ
     samples: dict[str, list[np.ndarray]] = {quantity: [] for quantity in QUANTITIES}
     stride = sum(len(case.time) for case in cases) // _MOST_SPREAD_CASES + 1
     for case in cases:
-        lowered = lower(settings, calibration, case.target, case.time, case.aloft)
+        lowered = Aim(settings).lower(calibration, case.target, case.time, case.aloft)
         columns = core_columns(calibration, case.aloft, lowered)
         for quantity, terms in spread_terms(
-            case.aloft, lowered.state, lowered.speed, columns["specific_humidity_gkg"]
+            case.aloft, lowered.ground.state, lowered.speed, columns["specific_humidity_gkg"]
         ):
             error = np.abs(case.truth[QUANTITIES[quantity]] - columns[QUANTITIES[quantity]][:, 0])
             sample = np.vstack([error, case.aloft[quantity]["variance"][:, 0], terms])[:, ::stride]

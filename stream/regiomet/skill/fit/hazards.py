@@ -8,10 +8,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from regiomet.analysis.aim.lowering import lower
-from regiomet.analysis.aim.trends import SIGHT
+from regiomet.analysis.aim.methods import Aim
 from regiomet.analysis.fields.core import core_columns
-from regiomet.analysis.fields.hazards import MAY_BE_UNKNOWN, NEED_WIND, RANGES, network_inputs, predictors
+from regiomet.analysis.fields.hazards import (
+    MAY_BE_UNKNOWN,
+    NEED_WIND,
+    RANGES,
+    SIGHT,
+    network_inputs,
+    predictors,
+)
 from regiomet.analysis.scoring.truth import below, later, lowest_ahead
 from regiomet.model.calibration import HAZARD_OUTPUTS, Calibration, HazardModel
 from regiomet.model.settings import AnalysisSettings
@@ -71,7 +77,7 @@ def training_set(
     """Inputs and labels, a row a case. A label is NaN where the station does not report it."""
     inputs, labels = [], []
     for case in cases:
-        lowered = lower(settings, calibration, case.target, case.time, case.aloft)
+        lowered = Aim(settings).lower(calibration, case.target, case.time, case.aloft)
         core = core_columns(calibration, case.aloft, lowered)
         temperature = core["temperature_c"][:, 0]
         found = predictors(case.target, case.time, case.aloft, lowered, core)
