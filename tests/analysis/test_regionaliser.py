@@ -8,7 +8,7 @@ from regiomet.analysis.explain import explain
 from regiomet.analysis.regionaliser import Regionaliser
 from regiomet.analysis.stations.history import History
 from regiomet.analysis.stations.merge import winners
-from regiomet.model.errors import InputError
+from regiomet.model.errors import InputError, NewerFormatError
 from regiomet.model.observation import Observation, Observations
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.times import HOUR
@@ -125,10 +125,11 @@ def test_a_snapshot_survives_its_bytes_and_refuses_damage():
     for damaged, message in (
         (data[:-20], "damaged"),
         (b"{}", "not a"),
-        (data.replace(b" 1\n", b" 9\n", 1), "newer"),
     ):
         with pytest.raises(InputError, match=message):
             Snapshot.from_bytes(damaged)
+    with pytest.raises(NewerFormatError):
+        Snapshot.from_bytes(data.replace(b" 1\n", b" 9\n", 1))
 
 
 def test_an_explanation_agrees_with_the_value_and_with_direct():

@@ -69,7 +69,10 @@ def test_a_time_off_the_hour_becomes_an_offset():
         (json.dumps(ONE | {"station": "a\nb"}), '"station" must be'),
         (json.dumps(ONE | {"time": "2024-06-15"}), '"time" must be'),
         (json.dumps(ONE | {"time": 1718452800}), '"time" must be'),
-        (json.dumps(ONE | {"temperature_c": "12,5"}), '"temperature_c" must be a number or null, not "12,5"'),
+        (
+            json.dumps(ONE | {"temperature_c": "12,5"}),
+            "\"temperature_c\" must be a number or null, not '12,5'",
+        ),
         (json.dumps(ONE | {"temperature_c": True}), "must be a number"),
         (json.dumps(ONE | {"temperature_c": 1e300}), "must be a number"),
         (json.dumps(ONE | {"sky_obscured": "no"}), "true, false or null"),
