@@ -76,7 +76,7 @@ def nearest(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each point's nearest among the `available` station numbers, nearest first, and their distances.
 
-    SiteSurfaces left over hold station 0 at an infinite distance. Points go in tiles, which share one
+    Places left over hold station 0 at an infinite distance. Points go in tiles, which share one
     pass over the stations, so give them in `nearby_order`.
     """
     neighbours, distances = np.empty((len(points), count), np.int32), np.empty((len(points), count))

@@ -5,12 +5,13 @@ from aiokafka import TopicPartition
 from aiokafka.record.memory_records import MemoryRecords
 from hypothesis import given
 from hypothesis import strategies as st
-from regiomet.kafka.client.writer import open_writer
 
 from regiomet.kafka.client import record_batch
 from regiomet.kafka.client.bookmark import Bookmark
 from regiomet.kafka.client.record_batch import BATCH_BYTES, batch_of, batches_of
+from regiomet.kafka.job import Job
 from regiomet.kafka.topics import ensure_topics
+from regiomet.kafka.transaction import take_over
 from regiomet.stages.contract import Stream
 from tests.kafka.outside import read_all
 from tests.kafka.toys import block
@@ -54,8 +55,11 @@ async def test_kafka_takes_the_batches_and_librdkafka_reads_them(kafka_settings,
     await ensure_topics(kafka, [Stream.VALUES])
     place = TopicPartition(kafka.topic(Stream.VALUES), 0)
     pairs = [(b"target %d" % row, b'{"row":%d}' % row * 30) for row in range(10_000)]
-    async with open_writer(kafka, "test", place, 60) as writer:
+
+    async def outputs():
         for batch in batches_of(block(pairs), compression):
-            await writer.send([(place, batch)])
-        await writer.commit(Bookmark(0))
+            yield [(place, batch)]
+
+    async with take_over(kafka, Job("test", Stream.VALUES, None, stateful=False), place, 60) as owner:
+        await owner.commit(outputs(), lambda: (Bookmark(0), {}))
     assert [(record.key(), record.value()) for record in read_all(kafka, Stream.VALUES)] == pairs
