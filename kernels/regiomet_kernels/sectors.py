@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from regiomet_kernels.constants import SECTORS
 from regiomet_kernels.jit import kernel
-
-SECTORS = 18
 
 
 @kernel

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-SECTORS = 18  # of 20°
+from regiomet_kernels.constants import SECTORS
+
 SECTOR_VALUES = 2 * SECTORS  # summer, then winter
 
 # Davenport's classes as revised by Wieringa (1992), with their roughness lengths in metres.

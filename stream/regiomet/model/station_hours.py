@@ -44,9 +44,6 @@ class StationHours:
         columns = {name: np.take(column, rows, axis=1) for name, column in self.columns.items()}
         return StationHours(self.stations.take(rows), self.times, columns)
 
-    def earlier(self, name: str, hours: int) -> np.ndarray:
-        return earlier(self.columns[name], hours)
-
 
 def earlier(column: np.ndarray, hours: int) -> np.ndarray:
     """A column as it stood some hours before each row."""

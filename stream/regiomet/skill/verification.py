@@ -10,13 +10,7 @@ from regiomet.analysis.aim.interpolation import INVERSE_DISTANCE_NEIGHBOURS
 from regiomet.analysis.fields.core import SD_FIELDS
 from regiomet.analysis.fields.hazards import FOG_M
 from regiomet.analysis.regionaliser import estimate_columns
-from regiomet.analysis.scoring.leave_out import (
-    for_each,
-    for_verifying,
-    interpolate,
-    nearest_available,
-    others,
-)
+from regiomet.analysis.scoring.leave_out import for_each, interpolate, nearest_available, others
 from regiomet.analysis.scoring.scores import brier_scores, coverage, error_scores
 from regiomet.analysis.scoring.truth import below, observed
 from regiomet.analysis.terrain.site_surfaces import (
@@ -25,13 +19,13 @@ from regiomet.analysis.terrain.site_surfaces import (
     with_elevations,
     with_roughness,
 )
-from regiomet.model.alert import HAZARDS, AlertSettings
+from regiomet.model.alert import AlertSettings
 from regiomet.model.calibration import HAZARD_OUTPUTS, QUANTITIES, Calibration
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.errors import InputError
 from regiomet.model.settings import METHODS, AnalysisSettings
 from regiomet.model.site import TERRAIN_Z0_M, Sites
-from regiomet.model.station_hours import StationHours
+from regiomet.model.station_hours import StationHours, earlier
 from regiomet.model.times import HOUR, format_time
 from regiomet.skill.alert_scores import ALERT_PROBABILITY, score_alerts
 from regiomet.skill.archive import Archive
@@ -88,7 +82,10 @@ def leave_each_out(
         raise InputError("leaving a station out takes at least two stations")
     hours, wanted = prepared(archive, settings, calibration), archive.in_period
     truth = observed(settings, hours)
-    runs = [for_verifying(settings, method) for method in trial.methods]
+    # Only `aim` is scored on hazards, and nothing on the other field groups.
+    runs = [
+        replace(settings, method=name, fields=("hazards",) if name == "aim" else ()) for name in trial.methods
+    ]
     time = hours.times[wanted, None]
 
     def estimate(station: int) -> list[Columns]:
@@ -101,22 +98,14 @@ def leave_each_out(
             results.append({name: columns[name] for name in _KEPT if name in columns})
         return [*results, {"sun": lowered.surface.air.sun} | _present_state(rest, target, wanted)]
 
-    by_station = []
-    for result in for_each(estimate, trial.scored, settings.threads):
-        by_station.append(result)
-        progress(len(by_station) / len(trial.scored))
+    by_station = for_each(estimate, trial.scored, settings.threads, progress)
     *estimates, context = (
         {name: np.hstack([columns[name] for columns in part]) for name in part[0]}
         for part in zip(*by_station, strict=True)
     )
     truth = {name: column[wanted][:, trial.scored] for name, column in truth.items()}
-    return Outcome(
-        hours.stations.take(trial.scored),
-        time[:, 0],
-        truth,
-        dict(zip(trial.methods, estimates, strict=True)),
-        context,
-    )
+    by_method = dict(zip(trial.methods, estimates, strict=True))
+    return Outcome(hours.stations.take(trial.scored), time[:, 0], truth, by_method, context)
 
 
 def by_terrain_class(site: Sites) -> Sites:
@@ -132,7 +121,7 @@ def _present_state(rest: StationHours, target: SiteSurfaces, wanted: np.ndarray)
     """The baseline forecast: the inverse-distance share of neighbours that have the hazard now."""
     ground = rest["ground_tmin_c"]
     for ago in range(1, 6):  # it is reported every six hours, and stands until the next
-        ground = np.where(np.isnan(ground), rest.earlier("ground_tmin_c", ago), ground)
+        ground = np.where(np.isnan(ground), earlier(rest["ground_tmin_c"], ago), ground)
     states = {
         "fog": below(rest["visibility_m"][wanted], FOG_M),
         "frost": below(rest["temperature_c"][wanted], 0),
@@ -212,18 +201,13 @@ def _hazard_scores(outcome: Outcome, risks: Columns, alerts: AlertSettings) -> d
         spread[steps] = column
         return spread
 
-    scored = {
-        hazard: score_alerts(
-            hazard,
-            hourly(risks[name]),
-            hourly(truth[hazard]),
-            hourly(truth[name]),
-            hourly(context[hazard]),
-            alerts,
-        )
-        for hazard in HAZARDS
-        if hazards[name := ALERT_PROBABILITY[hazard]]
-    }
+    scored = {}
+    for hazard, name in ALERT_PROBABILITY.items():
+        if hazards[name]:
+            chance, now, ahead, around = map(
+                hourly, (risks[name], truth[hazard], truth[name], context[hazard])
+            )
+            scored[hazard] = score_alerts(hazard, chance, now, ahead, around, alerts)
     minimum = error_scores(truth["min_temperature_6h_c"] - risks["min_temperature_6h_c"])
     return {
         "hazards": {name: score for name, score in hazards.items() if score},

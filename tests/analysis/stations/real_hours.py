@@ -1,5 +1,7 @@
 """Real observations laid out as hours by stations."""
 
+from collections import Counter
+
 import numpy as np
 
 from regiomet.analysis.stations.merge import has_data, winners
@@ -40,3 +42,8 @@ def _lay_out(blocks, stations, first, last):
     grid = np.full((len(HOURLY), len(times), len(stations)), np.nan, np.float32)
     grid[:, (reports.time[kept] - first) // HOUR, column[kept]] = hourly_values(reports.take(kept))
     return StationHours(stations, times, dict(zip(HOURLY, grid, strict=True)))
+
+
+def counts(verdict):
+    """Failed values by (variable, check)."""
+    return Counter((found.variable, found.check) for found in verdict.findings for _ in found.times)

@@ -7,6 +7,7 @@ from regiomet.analysis.stations.quality import check, check_alone, check_with_ne
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import HOURLY, QUALITY_MEMORY_H, StationHours
 from regiomet.model.times import HOUR, parse_time
+from tests.analysis.stations.real_hours import counts
 
 MIDNIGHT = parse_time("2020-01-01T00:00")
 MIDDLE, NOON, LAST = 12, 36, 48  # a station, and rows
@@ -75,7 +76,7 @@ def test_a_verdict_blanks_counts_and_explains_and_leaves_its_input_alone():
         "99 °C is not between -90 and 60",
         "15.5 °C is too far from the 10.0 °C that the neighbours suggest",
     ]
-    assert verdict.counts() == {("temperature_c", "range"): 1, ("temperature_c", "spatial"): 1}
+    assert counts(verdict) == {("temperature_c", "range"): 1, ("temperature_c", "spatial"): 1}
     assert np.flatnonzero(np.isnan(verdict.passed["temperature_c"])).tolist() == [0, MIDDLE]
     assert not np.isnan(hours["temperature_c"]).any()
 
@@ -229,5 +230,5 @@ def test_check_is_its_two_halves_and_counts_each_lost_value_once():
     for name in HOURLY:
         np.testing.assert_array_equal(verdict.passed[name], halves.passed[name])
         lost += np.sum(np.isnan(verdict.passed[name]) & ~np.isnan(hours[name]))
-    assert verdict.counts().total() == lost
-    assert {kind for _, kind in verdict.counts()} == {"range", "consistency", "step", "stuck", "spatial"}
+    assert counts(verdict).total() == lost
+    assert {kind for _, kind in counts(verdict)} == {"range", "consistency", "step", "stuck", "spatial"}

@@ -5,7 +5,7 @@ import pytest
 
 from regiomet.analysis.stations.quality import check
 from regiomet.model.times import HOUR, parse_time
-from tests.analysis.stations.real_hours import central_europe, knmi_period, world_week
+from tests.analysis.stations.real_hours import central_europe, counts, knmi_period, world_week
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +67,7 @@ def test_spikes_in_the_archive_fail_alone(knmi, time, variable):
 
 def test_hardly_any_dutch_value_is_rejected(knmi):
     hours, verdict = knmi
-    assert verdict.counts().total() < 2e-4 * np.isfinite(hours["temperature_c"]).sum()
+    assert counts(verdict).total() < 2e-4 * np.isfinite(hours["temperature_c"]).sum()
 
 
 def test_alpine_summits_survive_a_stormy_week(data):

@@ -42,10 +42,8 @@ def state_of_the_air(
     grass_net_radiation: Real, wind_aloft: Real, temperature_c: Real, humidity: Real, pressure: Real,
     warm_for_the_day: Real, warming_3h: Real, moist_for_the_day: Real,
 ) -> State:  # fmt: skip
-    night, day = (
-        clip(grass_net_radiation * (-1 / 90), 0.0, 1.0),
-        clip(grass_net_radiation * (1 / 400), 0.0, 2.0),
-    )
+    night = clip(grass_net_radiation * (-1 / 90), 0.0, 1.0)
+    day = clip(grass_net_radiation * (1 / 400), 0.0, 2.0)
     stillness = 16.0 / (16.0 + wind_aloft * wind_aloft)
     deficit = known_or(saturation_humidity(temperature_c, pressure) - humidity, 0.002)
     return State(

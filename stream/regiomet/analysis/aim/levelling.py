@@ -23,10 +23,8 @@ def levelled_pressure(pressure: Real, climb: Real) -> Real:
 @formula
 def within_lapse_bounds(level_c: Real, nearby_level_c: Real, climb: Real) -> Real:
     """Hold a sea-level temperature to what a bounded lapse rate allows, `climb` above the stations."""
-    one, other = (
-        (STANDARD_LAPSE_RATE - STEEPEST_LAPSE) * climb,
-        (STANDARD_LAPSE_RATE - STRONGEST_INVERSION) * climb,
-    )
+    one = (STANDARD_LAPSE_RATE - STEEPEST_LAPSE) * climb
+    other = (STANDARD_LAPSE_RATE - STRONGEST_INVERSION) * climb
     nearby = known_or(nearby_level_c, level_c)
     lowest, highest = at_most(one, other) - HORIZONTAL_MARGIN_K, at_least(one, other) + HORIZONTAL_MARGIN_K
     return clip(level_c, nearby + lowest, nearby + highest)

@@ -10,7 +10,7 @@ from regiomet.model.calibration import CONTRASTS
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.station_hours import StationHours
 from regiomet_kernels.fluxes import Fluxes
-from regiomet_kernels.wind import wind_vector
+from regiomet_kernels.wind import turned, wind_vector
 
 
 class Report(NamedTuple):
@@ -30,16 +30,16 @@ class Report(NamedTuple):
     def of(
         cls, places: SiteSurfaces, hours: StationHours, air: Air, penman_monteith: bool = False
     ) -> "Report":
-        speed, height, direction = (
-            hours["driving_wind_ms"],
-            hours["driving_height_m"],
-            hours["driving_dir_deg"],
-        )
+        speed, direction = hours["driving_wind_ms"], hours["driving_dir_deg"]
+        height = hours["driving_height_m"]
         upwind = places.upwind(direction, hours.times[:, None])
         z0 = roughness(places, upwind["log_z0"], speed, height)
         surface = Surface.of(places, air, z0, hours["screen_height_m"], penman_monteith)
         measured = hours["temperature_c"], hours["humidity"], hours["wind_speed_ms"]
         return cls(places, surface, upwind, speed, surface.clear_of_obstacles(height), direction, *measured)
+
+    def direction_at(self, height: float, fluxes: Fluxes) -> np.ndarray:
+        return turned(self.direction, self.wind_height, height, fluxes.inverse_length, self.places.zenith[2])
 
 
 class Lifted(NamedTuple):

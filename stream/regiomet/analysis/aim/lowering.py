@@ -11,16 +11,7 @@ import numpy as np
 from regiomet.analysis.aim.character import state_of_the_air
 from regiomet.analysis.aim.interpolation import Aloft
 from regiomet.analysis.aim.levelling import levelled_pressure
-from regiomet.analysis.aim.surface import (
-    TYPICAL_CLOUD,
-    TYPICAL_PRESSURE_PA,
-    TYPICAL_TEMPERATURE_C,
-    TYPICAL_WIND_MS,
-    Air,
-    Surface,
-    roughness,
-    wind_ratio,
-)
+from regiomet.analysis.aim.surface import Air, Surface, Typical, roughness, wind_ratio
 from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.columns import Columns, unknown_where
 from regiomet_kernels.constants import GRASS_ALBEDO
@@ -57,18 +48,18 @@ class Ground(NamedTuple):
     ) -> "Ground":  # fmt: skip
         """`screen` is a first guess of temperature and humidity. `time` has the shape (hours, 1)."""
         wind, nearby = aloft["wind"], aloft["nearby"]
-        level_pressure = known_or(nearby["level_pressure"], TYPICAL_PRESSURE_PA)
+        level_pressure = known_or(nearby["level_pressure"], Typical.PRESSURE_PA)
         air = Air(
-            temperature_c=known_or(screen[0], TYPICAL_TEMPERATURE_C),
+            temperature_c=known_or(screen[0], Typical.TEMPERATURE_C),
             humidity=screen[1],
             pressure=levelled_pressure(level_pressure, elevation_of(places, aloft)),
             sun=sun_sine(places.zenith, time),
-            cloud=known_or(nearby["cloud"], TYPICAL_CLOUD),
+            cloud=known_or(nearby["cloud"], Typical.CLOUD),
             global_radiation=known_or(nearby["global_radiation"], 0),
             water_c=nearby["water_c"],
             cooling=nearby["cooling"],
         )
-        speed = at_least(known_or(wind["wind_aloft"], TYPICAL_WIND_MS), 0)
+        speed = at_least(known_or(wind["wind_aloft"], Typical.WIND_MS), 0)
         # The sector is that of the surface wind, as at the stations. The turning is not known yet.
         upwind = places.upwind(wind_direction(wind["east"], wind["north"]), time)
         z0 = roughness(places, upwind["log_z0"], speed, wind_level)

@@ -1,6 +1,6 @@
 """The methods, each with its way up beside its way down."""
 
-from typing import Protocol
+from abc import ABC, abstractmethod
 
 import numpy as np
 
@@ -17,23 +17,26 @@ from regiomet.model.station_hours import StationHours
 from regiomet_kernels.elementary import at_least, exp, known_or
 from regiomet_kernels.fluxes import LOWEST_SPEED
 from regiomet_kernels.stability import wind_speed_1995
-from regiomet_kernels.wind import turned
 
 
-class Method(Protocol):
-    kriged: bool  # or else interpolated by inverse distance
+class Method(ABC):
+    kriged = False  # or else interpolated by inverse distance
 
+    def __init__(self, settings: AnalysisSettings) -> None:
+        self.top = settings.reference_height_m
+        self.penman_monteith = settings.evaporation == "penman-monteith"
+
+    @abstractmethod
     def lift(self, places: SiteSurfaces, hours: StationHours, air: Air) -> Lifted: ...
 
+    @abstractmethod
     def lower(
         self, calibration: Calibration, places: SiteSurfaces, time: np.ndarray, aloft: Aloft
     ) -> Lowered: ...
 
 
-class Direct:
+class Direct(Method):
     """The baseline: the reports are interpolated as they are."""
-
-    kriged = False
 
     def lift(self, places: SiteSurfaces, hours: StationHours, air: Air) -> Lifted:
         report = Report.of(places, hours, air)
@@ -52,23 +55,16 @@ class Direct:
         return Lowered(ground, fluxes, *ground.wind(ground.speed_aloft, fluxes, top=None), *_level(aloft))
 
 
-class Aim1995:
+class Aim1995(Direct):
     """As de Rooy (1995) published it: solve for the fluxes, and follow their profiles up or down."""
 
-    kriged = False
-
-    def __init__(self, top: float) -> None:
-        self.top = top
-
     def lift(self, places: SiteSurfaces, hours: StationHours, air: Air) -> Lifted:
-        plain = Direct().lift(places, hours, air)
+        plain = super().lift(places, hours, air)
         report, fluxes = plain.report, plain.fluxes
         speed = wind_speed_1995(self.top, report.surface.z0, fluxes.friction_velocity, fluxes.inverse_length)
         return plain._replace(
             speed=speed * (report.speed / at_least(report.speed, LOWEST_SPEED)),
-            direction=turned(
-                report.direction, report.wind_height, self.top, fluxes.inverse_length, places.zenith[2]
-            ),
+            direction=report.direction_at(self.top, fluxes),
             rise=report.surface.rise(fluxes, self.top),
         )
 
@@ -90,7 +86,7 @@ class Aim1995:
         return Lowered(ground, fluxes, *wind, temperature, humidity, rise.bounded > 0)
 
 
-class Aim:
+class Aim(Method):
     """The calibrated method. The wind goes by a neutral profile from 10 m, where the fluxes are solved.
 
     Scalars go by way of sea level, and a target's local character makes up for what the profiles miss.
@@ -98,19 +94,11 @@ class Aim:
 
     kriged = True
 
-    def __init__(self, settings: AnalysisSettings) -> None:
-        self.top, self.penman_monteith = (
-            settings.reference_height_m,
-            settings.evaporation == "penman-monteith",
-        )
-
     def lift(self, places: SiteSurfaces, hours: StationHours, air: Air) -> Lifted:
         report = Report.of(places, hours, air, self.penman_monteith)
         speed_10m, fluxes = report.surface.reduced_to_10m(report.speed, report.wind_height)
         speed = speed_10m * neutral_ratio(report.surface.z0, self.top)
-        direction = turned(
-            report.direction, report.wind_height, self.top, fluxes.inverse_length, places.zenith[2]
-        )
+        direction = report.direction_at(self.top, fluxes)
         level = levelled(report.temperature_c, report.humidity, -places.elevation)
         rise, shift = report.surface.split_rise(speed_10m, fluxes, places.is_grass, self.top)
         return Lifted(report, fluxes, speed_10m, speed, direction, level, rise, shift)
@@ -118,11 +106,8 @@ class Aim:
     def lower(
         self, calibration: Calibration, places: SiteSurfaces, time: np.ndarray, aloft: Aloft
     ) -> DeepLowered:
-        nearby, elevation, (temperature, humidity) = (
-            aloft["nearby"],
-            elevation_of(places, aloft),
-            _level(aloft),
-        )
+        nearby, elevation = aloft["nearby"], elevation_of(places, aloft)
+        temperature, humidity = _level(aloft)
         temperature = within_lapse_bounds(
             temperature, nearby["air_temperature"], elevation - nearby["elevation"]
         )
@@ -160,12 +145,8 @@ class Aim:
 
 
 def method_of(settings: AnalysisSettings) -> Method:
-    methods: dict[str, Method] = {
-        "aim": Aim(settings),
-        "aim-1995": Aim1995(settings.reference_height_m),
-        "direct": Direct(),
-    }
-    return methods[settings.method]
+    methods: dict[str, type[Method]] = {"aim": Aim, "aim-1995": Aim1995, "direct": Direct}
+    return methods[settings.method](settings)
 
 
 def _level(aloft: Aloft) -> tuple[np.ndarray, np.ndarray]:

@@ -32,9 +32,6 @@ from regiomet_kernels.stability import momentum_shape, scalar_differences
 from regiomet_kernels.sun import isothermal_net_radiation
 from regiomet_kernels.water import neutral_water_roughness, water_fluxes
 
-# Taken for the fluxes where no station in reach reports them.
-TYPICAL_WIND_MS, TYPICAL_CLOUD, TYPICAL_TEMPERATURE_C, TYPICAL_PRESSURE_PA = 4.0, 0.6, 10.0, 101_325.0
-
 # From the screen to the reference height. Calm nights give profiles without limit.
 MOST_COOLING_K, MOST_WARMING_K, MOST_DRYING, MOST_MOISTENING = -4.0, 5.0, -0.003, 0.002
 DEEPEST_K = 8.0  # the strongest inversion over the height of a mast
@@ -46,6 +43,12 @@ _GRASS: dict[str, Real] = {
     "moisture": constants.GRASS_MOISTURE_AVAILABILITY,
     "soil_transfer": constants.GRASS_SOIL_TRANSFER,
 }
+
+
+class Typical:
+    """Taken for the fluxes where no station in reach reports them."""
+
+    WIND_MS, CLOUD, TEMPERATURE_C, PRESSURE_PA = 4.0, 0.6, 10.0, 101_325.0
 
 
 class Air(NamedTuple):

@@ -3,10 +3,8 @@
 import numpy as np
 
 from regiomet.analysis.aim.character import spread_terms, standard_deviation
-from regiomet.analysis.aim.interpolation import Aloft
 from regiomet.analysis.aim.lowering import Lowered
 from regiomet.analysis.fields import AtTargets, FieldGroup, Published
-from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import QUANTITIES, Calibration
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.variables import Flag
@@ -41,12 +39,12 @@ def _moisture(temperature_c: Real, humidity: Real, pressure: Real) -> tuple[Real
 
 
 def at_targets(at: AtTargets) -> Published:
-    columns = core_columns(at.calibration, at.aloft, at.lowered)
-    return columns, _flags(at.places, at.aloft, at.lowered, columns)
+    columns = core_columns(at.calibration, at.lowered)
+    return columns, _flags(at, columns)
 
 
-def core_columns(calibration: Calibration, aloft: Aloft, lowered: Lowered) -> Columns:
-    fluxes = lowered.fluxes
+def core_columns(calibration: Calibration, lowered: Lowered) -> Columns:
+    aloft, fluxes = lowered.ground.aloft, lowered.fluxes
     humidity, dewpoint_c, rh = _moisture(
         lowered.temperature_c, lowered.humidity, lowered.surface.air.pressure
     )
@@ -82,7 +80,8 @@ def at_height(lowered: Lowered, core: Columns, height: Real) -> tuple[np.ndarray
     return temperature, _moisture(temperature, humidity, lowered.surface.air.pressure)[0]
 
 
-def _flags(places: SiteSurfaces, aloft: Aloft, lowered: Lowered, core: Columns) -> dict[Flag, np.ndarray]:
+def _flags(at: AtTargets, core: Columns) -> dict[Flag, np.ndarray]:
+    places, aloft, lowered = at.places, at.aloft, at.lowered
     lacking = [np.isnan(core[name]) for name in QUANTITIES.values()]
     estimated = core["stations_used"] > 0
     held = core["specific_humidity_gkg"] - 1000 * lowered.humidity

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regiomet.analysis.aim.surface import TYPICAL_TEMPERATURE_C
+from regiomet.analysis.aim.surface import Typical
 from regiomet.analysis.fields import AtTargets, FieldGroup, Published
 from regiomet.model.columns import Columns
 from regiomet.model.sounding import Sounding
@@ -69,23 +69,18 @@ def at_targets(at: AtTargets) -> Published:
         return (vector * east).sum(axis=-1), (vector * north).sum(axis=-1)
 
     coriolis = geostrophic.coriolis_parameter(targets["latitude"])
-    temperature = np.nan_to_num(values["temperature_c"], nan=TYPICAL_TEMPERATURE_C) + ZERO_CELSIUS
+    temperature = np.nan_to_num(values["temperature_c"], nan=Typical.TEMPERATURE_C) + ZERO_CELSIUS
     pressure = nearby["fitted_mslp_pa"]
     wind = geostrophic.geostrophic_wind(*gradient(_PRESSURE_GRADIENT), pressure, temperature, coriolis)
     shear = geostrophic.thermal_wind(*gradient(_TEMPERATURE_GRADIENT), temperature, coriolis)
     wind, shear = _credible("geostrophic_speed_ms", wind), _credible("thermal_wind_ms_per_km", shear, 1000)
-    rows = [
-        column.ravel().astype(np.float64)
-        for column in np.broadcast_arrays(*wind, coriolis, at.lowered.surface.z0)
-    ]
-    aloft = rossby_wind(rows[0], rows[1], rows[2], rows[3], PROFILE_HEIGHT_M)
-    aloft = aloft[0].reshape(temperature.shape), aloft[1].reshape(temperature.shape)
+    rows = np.array(np.broadcast_arrays(*wind, coriolis, at.lowered.surface.z0), np.float64).reshape(4, -1)
+    aloft = np.reshape(rossby_wind(rows[0], rows[1], rows[2], rows[3], PROFILE_HEIGHT_M), np.shape(wind))
+    high = _credible("wind_200m_speed_ms", (aloft[0], aloft[1]))
     return (
         _speed_and_direction("geostrophic_speed_ms", "geostrophic_dir_deg", wind)
         | _speed_and_direction("thermal_wind_ms_per_km", "thermal_wind_dir_deg", shear)
-        | _speed_and_direction(
-            "wind_200m_speed_ms", "wind_200m_dir_deg", _credible("wind_200m_speed_ms", aloft)
-        )
+        | _speed_and_direction("wind_200m_speed_ms", "wind_200m_dir_deg", high)
     ), {}
 
 

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regiomet.analysis.aim.interpolation import Aloft
 from regiomet.analysis.aim.lowering import Lowered
 from regiomet.analysis.aim.trends import TRENDS, change, days_mean, running
 from regiomet.analysis.fields import AtTargets, FieldGroup, Published
-from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import CONTRASTS, HAZARD_OUTPUTS, HazardModel
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.errors import SettingsError
@@ -105,10 +103,9 @@ def surface_temperature(lowered: Lowered) -> np.ndarray:
     return np.where(surface.water, surface.air.water_c, land) if surface.water.any() else land
 
 
-def predictors(
-    places: SiteSurfaces, time: np.ndarray, aloft: Aloft, lowered: Lowered, core: Columns
-) -> Columns:
+def predictors(time: np.ndarray, lowered: Lowered, core: Columns) -> Columns:
     """The RANGES' values, NaN where unknown."""
+    places, aloft = lowered.ground.places, lowered.ground.aloft
     nearby, sight, temperature = aloft["nearby"], aloft["sight"], core["temperature_c"]
     found = {
         "temperature": temperature,
@@ -176,7 +173,7 @@ def risks(model: HazardModel, found: Columns) -> Columns:
 
 def at_targets(at: AtTargets) -> Published:
     places, lowered, core = at.places, at.lowered, at.values
-    found = predictors(places, at.time, at.aloft, lowered, core)
+    found = predictors(at.time, lowered, core)
     columns = risks(at.calibration.hazards, found)
     surface, temperature = lowered.surface, core["temperature_c"]
     surface_c = surface_temperature(lowered)

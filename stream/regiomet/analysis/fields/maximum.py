@@ -75,11 +75,8 @@ def at_targets(at: AtTargets) -> Published:
 
 def _maximum(at: AtTargets) -> np.ndarray:
     """The maximum of the ascent that serves each target, moved along the adiabat to the target's ground."""
-    targets, (time,), (around,) = (
-        at.places.table,
-        at.time,
-        at.aloft["nearby"]["elevation"],
-    )  # one hour at a time
+    targets = at.places.table
+    (time,), (around,) = at.time, at.aloft["nearby"]["elevation"]  # one hour at a time
     elevation = np.where(np.isnan(targets["elevation_m"]), around, targets["elevation_m"])
     (serving,) = serving_ascents(at.soundings, targets, elevation, time)
     used = np.flatnonzero(np.bincount(serving + 1)[1:]).tolist()

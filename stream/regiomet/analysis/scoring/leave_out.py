@@ -5,9 +5,8 @@ its own estimate.
 """
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -29,10 +28,15 @@ MOST_NEIGHBOURS = 100  # in a larger network, stations beyond these have no meas
 _HOURS_TOGETHER = 2000  # so that the working arrays stay near the processor
 
 
-def for_each(work: Callable[[int], T], stations: Sequence[int] | np.ndarray, threads: int) -> Iterator[T]:
-    pool = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4))
+def for_each(
+    work: Callable[[int], T], stations: np.ndarray, threads: int, progress: Callable[[float], None]
+) -> list[T]:
+    pool, results = ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4)), []
     try:
-        yield from pool.map(work, stations)
+        for result in pool.map(work, stations):
+            results.append(result)
+            progress(len(results) / len(stations))
+        return results
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -114,8 +118,3 @@ def _at(
     cells = rows[:, None] * available.shape[1] + members
     needed = {name: fields[name].take(cells) for name in chosen.names if name in fields}
     return FieldTable(needed, chosen.names, available[:, members]).at(hourly, (len(rows), 1), max_km)
-
-
-def for_verifying(settings: AnalysisSettings, method: str) -> AnalysisSettings:
-    """Only `aim` is scored on hazards, and nothing on the other field groups."""
-    return replace(settings, method=method, fields=("hazards",) if method == "aim" else ())

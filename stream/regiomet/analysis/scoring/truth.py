@@ -6,13 +6,11 @@ from regiomet.analysis.fields.hazards import FOG_M
 from regiomet.analysis.stations.gaps import Network
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.settings import AnalysisSettings
-from regiomet.model.station_hours import StationHours
+from regiomet.model.station_hours import StationHours, earlier
 
 
 def later(column: np.ndarray, hours: int) -> np.ndarray:
-    shifted = np.full_like(column, np.nan)
-    shifted[: max(len(column) - hours, 0)] = column[hours:]
-    return shifted
+    return earlier(column[::-1], hours)[::-1]
 
 
 def lowest_ahead(column: np.ndarray, hours: int) -> np.ndarray:

@@ -6,14 +6,7 @@ import numpy as np
 
 from regiomet.analysis.aim.levelling import levelled, levelled_pressure
 from regiomet.analysis.aim.methods import method_of
-from regiomet.analysis.aim.surface import (
-    TYPICAL_CLOUD,
-    TYPICAL_PRESSURE_PA,
-    TYPICAL_TEMPERATURE_C,
-    TYPICAL_WIND_MS,
-    Air,
-    neutral_ratio,
-)
+from regiomet.analysis.aim.surface import Air, Typical, neutral_ratio
 from regiomet.analysis.aim.trends import cooling, trend_fields
 from regiomet.analysis.fields import station_fields
 from regiomet.analysis.terrain.site_surfaces import STANDARD_WIND_HEIGHT_M, SiteSurfaces
@@ -81,11 +74,11 @@ class Network:
         humidity, vapour, level_pressure = self.humidity(hours)
         pressure = levelled_pressure(level_pressure, elevation)
         level_temperature, level_humidity = map(self._borrowed, levelled(temperature, humidity, -elevation))
-        around = levelled(known_or(level_temperature, TYPICAL_TEMPERATURE_C), level_humidity, elevation)
+        around = levelled(known_or(level_temperature, Typical.TEMPERATURE_C), level_humidity, elevation)
 
         own_cloud = np.where(hours["sky_obscured"] == 1, 1, hours["cloud_okta"] / 8)
         seen_cloud = self._borrowed(own_cloud)
-        cloud = known_or(seen_cloud, TYPICAL_CLOUD)
+        cloud = known_or(seen_cloud, Typical.CLOUD)
         # Its own cloud says more about a station's sunshine than a neighbour's pyranometer does.
         measured = hours["global_radiation_wm2"]
         radiation = np.where(np.isnan(own_cloud), self._borrowed(measured), measured)
@@ -124,7 +117,7 @@ class Network:
         """Specific humidity, with the vapour pressure and the sea-level pressure from which it follows."""
         elevation = self.places.elevation
         own = known_or(levelled_pressure(hours["station_pressure_hpa"], -elevation), hours["mslp_hpa"])
-        level_pressure = known_or(self._borrowed(100 * own), TYPICAL_PRESSURE_PA)
+        level_pressure = known_or(self._borrowed(100 * own), Typical.PRESSURE_PA)
         from_rh = saturation_pressure(hours["temperature_c"]) * hours["rh_percent"] / 100
         vapour = known_or(saturation_pressure(hours["dewpoint_c"]), from_rh)
         return specific_humidity(vapour, levelled_pressure(level_pressure, elevation)), vapour, level_pressure
@@ -132,7 +125,7 @@ class Network:
     def _with_driving_wind(self, hours: StationHours) -> StationHours:
         speed, direction = hours["wind_speed_ms"], hours["wind_dir_deg"]
         lacking = np.isnan(speed)
-        borrowed = known_or(self._borrowed(speed * self._mean_ratio) / self._mean_ratio, TYPICAL_WIND_MS)
+        borrowed = known_or(self._borrowed(speed * self._mean_ratio) / self._mean_ratio, Typical.WIND_MS)
         around = wind_direction(*map(self._borrowed, wind_vector(speed, direction)))
         # A height in the station table beats one in the report, which beats the standard.
         wind_height, screen_height = (

@@ -20,6 +20,7 @@ from regiomet.analysis.terrain.sea_distance import (
     sea_share_by_sector,
 )
 from regiomet.model.errors import RegiometError
+from regiomet_kernels.constants import SECTORS
 
 COAST_CAP_KM = 200.0
 _BANDS = ROWS // BAND_ROWS
@@ -50,7 +51,7 @@ def coast_distance_km(latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray
 def upwind_water(latitude: np.ndarray, longitude: np.ndarray, radii_km: np.ndarray) -> np.ndarray:
     """For each site and each of 18 sectors, the share of sea at the given distances, in 255ths."""
     if not len(latitude):
-        return np.zeros((0, 18), np.uint8)
+        return np.zeros((0, SECTORS), np.uint8)
     return sea_share_by_sector(*_cells_and_runs(latitude, longitude)[:4], radii_km)
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from regiomet_kernels.constants import SECTORS
 from regiomet_kernels.earth import EARTH_RADIUS_KM
 from regiomet_kernels.jit import inline, kernel
 
@@ -99,20 +100,20 @@ def distance_to_sea_km(
 def sea_share_by_sector(
     rows: np.ndarray, columns: np.ndarray, edges: np.ndarray, starts: np.ndarray, radii_km: np.ndarray
 ) -> np.ndarray:
-    """The share of sea among points at the given radii in each of 18 sectors, in 255ths."""
-    shares = np.empty((len(rows), 18), np.uint8)
-    bearings = (np.arange(18) + 0.5) * (math.pi / 9)
+    """The share of sea among points at the given radii in each sector, in 255ths."""
+    shares = np.empty((len(rows), SECTORS), np.uint8)
+    bearings = (np.arange(SECTORS) + 0.5) * (2 * math.pi / SECTORS)
     east, north = np.sin(bearings) / CELL_KM, np.cos(bearings) / CELL_KM
-    wet = np.empty(18)
+    wet = np.empty(SECTORS)
     for point in range(len(rows)):
         stretch = 1 / max(_cos_latitude(rows[point]), 0.01)
         wet[:] = 0
-        for sector in range(18):
+        for sector in range(SECTORS):
             for radius in radii_km:
                 line = min(max(int(rows[point] - radius * north[sector]), 0), ROWS - 1)
                 column = (columns[point] + radius * east[sector] * stretch) % COLUMNS
                 wet[sector] += _columns_to_sea(edges, starts, line, column) == 0.0
-        for sector in range(18):  # the wind meanders, so the sectors beside count too
-            smoothed = (wet[sector - 1] + 2 * wet[sector] + wet[(sector + 1) % 18]) / 4
+        for sector in range(SECTORS):  # the wind meanders, so the sectors beside count too
+            smoothed = (wet[sector - 1] + 2 * wet[sector] + wet[(sector + 1) % SECTORS]) / 4
             shares[point, sector] = round(255 * smoothed / len(radii_km))
     return shares

@@ -1,14 +1,11 @@
 """Sites as the physics sees them: every default filled in, and the sea around them measured."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from regiomet.analysis.terrain.coast import coast_distance_km, upwind_water
-from regiomet.model.site import SECTOR_VALUES, TERRAIN_Z0_M, Sites
+from regiomet.model.site import SECTOR_VALUES, SECTORS, TERRAIN_Z0_M, Sites
 from regiomet_kernels import constants
 from regiomet_kernels.canopy import displacement_monteith, roughness_monteith
 from regiomet_kernels.earth import EARTH_RADIUS_KM, unit_vectors
@@ -32,82 +29,51 @@ def exposure(log_z0: Real) -> Real:
     return 5.0 * ((4.0943 - held) / (2.3026 - held) - 1.3)
 
 
-@dataclass(frozen=True)
 class SiteSurfaces:
     """Arrays with a float32 a site, which broadcast against (hours, sites)."""
 
-    table: Sites
-    position: np.ndarray  # (sites, 3) float64, km from the Earth's centre
-    zenith: np.ndarray  # (3, sites), the same as unit vectors
-    known_elevation: np.ndarray  # NaN where the table has none
-    log_z0: np.ndarray  # (sites, 1), or by sector and season
-    mean_log_z0: np.ndarray
-    water: np.ndarray  # bool: open water, where z0 follows the wind unless the table gives it
-    waves: np.ndarray  # bool
-    coast_km: np.ndarray
-    near_water: np.ndarray  # (sites, 18) uint8
-    far_water: np.ndarray
-    albedo: np.ndarray
-    moisture: np.ndarray
-    soil_transfer: np.ndarray
-    displacement: np.ndarray
-    wind_height: np.ndarray
-    screen_height: np.ndarray
-    low_height: np.ndarray
-    hub_height: np.ndarray
+    def __init__(self, sites: Sites) -> None:
+        def column(name: str) -> np.ndarray:
+            return sites[name].astype(np.float32)
 
-    @classmethod
-    def of(cls, sites: Sites) -> SiteSurfaces:
         latitude, longitude, terrain = sites["latitude"], sites["longitude"], sites.text("terrain")
+        self.table = sites
+        self.position = positions_km(sites)  # (sites, 3) float64, km from the Earth's centre
+        self.zenith = unit_vectors(latitude, longitude).astype(np.float32)  # (3, sites)
+        self.known_elevation = column("elevation_m")  # NaN where the table has none
+        self.elevation = np.nan_to_num(self.known_elevation)
+        self.albedo, self.moisture = column("albedo"), column("moisture_availability")
+        self.soil_transfer = column("soil_transfer_wm2k")
+        self.wind_height, self.screen_height = column("wind_height_m"), column("screen_height_m")
+        self.low_height, self.hub_height = column("low_height_m"), column("hub_height_m")
+        self.displacement = np.zeros(len(sites), np.float32)
+        if "canopy_height_m" in sites.numbers:
+            self.displacement = np.nan_to_num(displacement_monteith(sites["canopy_height_m"]))
+
         coast_km = sites["coast_km"].copy()
         if (unknown := np.isnan(coast_km)).any():
             coast_km[unknown] = coast_distance_km(latitude[unknown], longitude[unknown])
-        near_water, far_water = np.zeros((2, len(sites), 18), np.uint8)
-        for shares, radii in ((near_water, NEAR_WATER_KM), (far_water, FAR_WATER_KM)):
+        self.coast_km = coast_km.astype(np.float32)
+        self.near_water, self.far_water = np.zeros((2, len(sites), SECTORS), np.uint8)  # in 255ths
+        for shares, radii in ((self.near_water, NEAR_WATER_KM), (self.far_water, FAR_WATER_KM)):
             close = coast_km <= radii[-1]
             shares[close] = upwind_water(latitude[close], longitude[close], radii)
 
-        z0 = sites.given("z0_m")
+        z0 = sites.given("z0_m")  # (sites, 1), or by sector and season; so is log_z0
         no_z0 = np.isnan(z0[:, 0])
-        water = (terrain == "sea") | (no_z0 & (terrain == "") & (near_water.min(axis=1) == 255))
+        self.water = (terrain == "sea") | (no_z0 & (terrain == "") & (self.near_water.min(axis=1) == 255))
+        self.waves = self.water & no_z0  # on open water z0 follows the wind, unless the table gives it
         class_z0 = np.array([TERRAIN_Z0_M.get(name, TYPICAL_Z0_M) for name in terrain], np.float32)
-        class_z0[water] = TERRAIN_Z0_M["sea"]
-        log_z0 = np.log(np.minimum(np.where(no_z0[:, None], class_z0[:, None], z0), ROUGHEST_Z0_M))
-        displacement = np.zeros(len(sites), np.float32)
-        if "canopy_height_m" in sites.numbers:
-            displacement = np.nan_to_num(displacement_monteith(sites["canopy_height_m"]))
+        class_z0[self.water] = TERRAIN_Z0_M["sea"]
+        self.log_z0 = np.log(np.minimum(np.where(no_z0[:, None], class_z0[:, None], z0), ROUGHEST_Z0_M))
+        self.mean_log_z0 = self.log_z0.mean(axis=1, dtype=np.float64).astype(np.float32)
 
-        def column(name: str) -> np.ndarray:
-            return np.nan_to_num(sites[name]).astype(np.float32)
-
-        return cls(
-            table=sites,
-            position=positions_km(sites),
-            zenith=unit_vectors(latitude, longitude).astype(np.float32),
-            known_elevation=sites["elevation_m"].astype(np.float32),
-            log_z0=log_z0,
-            mean_log_z0=log_z0.mean(axis=1, dtype=np.float64).astype(np.float32),
-            water=water,
-            waves=water & no_z0,
-            coast_km=coast_km.astype(np.float32),
-            near_water=near_water,
-            far_water=far_water,
-            albedo=column("albedo"),
-            moisture=column("moisture_availability"),
-            soil_transfer=column("soil_transfer_wm2k"),
-            displacement=displacement,
-            wind_height=column("wind_height_m"),
-            screen_height=column("screen_height_m"),
-            low_height=column("low_height_m"),
-            hub_height=column("hub_height_m"),
-        )
+    @classmethod
+    def of(cls, sites: Sites) -> "SiteSurfaces":
+        return cls(sites)
 
     def __len__(self) -> int:
         return len(self.position)
-
-    @cached_property
-    def elevation(self) -> np.ndarray:
-        return np.nan_to_num(self.known_elevation)
 
     @cached_property
     def descriptors(self) -> dict[str, np.ndarray]:

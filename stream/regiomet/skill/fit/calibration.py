@@ -30,8 +30,8 @@ def calibrate(
     archive: Archive, settings: AnalysisSettings, builtin: Calibration, scored: np.ndarray, task: Task
 ) -> Calibration:
     """The result keeps `builtin`'s hazard network if the archive has too little fog or frost to fit one."""
-    calibration, cases = left_out_cases(archive, settings, builtin, scored, task)
     settings = replace(settings, method="aim", fields=("hazards",))
+    calibration, cases = _left_out_cases(archive, settings, builtin, scored, task)
     with task("local character") as progress:
         for done, fit in enumerate((fit_character, fit_character, fit_spread)):
             calibration = fit(settings, calibration, cases)
@@ -44,7 +44,7 @@ def calibrate(
         return replace(calibration, hazards=fit_hazards.fit_network(inputs, labels, progress))
 
 
-def left_out_cases(
+def _left_out_cases(
     archive: Archive, settings: AnalysisSettings, builtin: Calibration, scored: np.ndarray, task: Task
 ) -> tuple[Calibration, list[Case]]:
     """Fit roughness and covariances, and with those interpolate to each station from the others."""
@@ -52,16 +52,13 @@ def left_out_cases(
     if stations < FEWEST_STATIONS or period < FEWEST_HOURS:
         given = f"found {stations} stations and {period} hours"
         raise InputError(f"a calibration needs {FEWEST_STATIONS} stations and {FEWEST_HOURS} hours; {given}")
-    settings = replace(settings, method="aim", fields=("hazards",))
+    fitted = slice(int(np.argmax(archive.in_period)), None)
     with task("roughness and covariances") as progress:
-        first = int(np.argmax(archive.in_period))
-        calibration = replace(
-            builtin, roughness=roughness_from_gusts(archive.hours.take_hours(slice(first, None)))
-        )
+        calibration = replace(builtin, roughness=roughness_from_gusts(archive.hours.take_hours(fitted)))
         hours = prepared(archive, settings, calibration)
         progress(0.3)
         network = Network(replace(settings, fields=()), hours.stations)
-        covariances = fit_covariances(network, hours.take_hours(slice(first, None)), scored)
+        covariances = fit_covariances(network, hours.take_hours(fitted), scored)
         models = {
             name: replace(
                 model, covariance=covariances[name], character=0 * model.character, profile_gain=0.0
@@ -70,9 +67,8 @@ def left_out_cases(
         }
         calibration = replace(calibration, quantities=models)
 
-    truth = observed(settings, hours) | {
-        "ground_frost_prob_6h": fit_hazards.ground_frost_at_every_hour(hours)
-    }
+    truth = observed(settings, hours)
+    truth["ground_frost_prob_6h"] = fit_hazards.ground_frost_at_every_hour(hours)
     sampled = archive.in_period & (
         np.random.default_rng(0).random(len(hours)) < MOST_CASES / (period * len(scored))
     )
@@ -81,20 +77,12 @@ def left_out_cases(
         wanted = sampled & ~np.isnan(
             np.fmax(hours["temperature_c"][:, station], hours["wind_speed_ms"][:, station])
         )
-        wanted[first] = True  # never none
+        wanted[fitted.start] = True  # never none
         target = SiteSurfaces.of(hours.stations.take([station]))
         rest = others(hours, station, np.arange(stations), settings.quality_control)
         (aloft,) = interpolate([settings], calibration, rest, target, wanted)
-        return Case(
-            target,
-            hours.times[wanted, None],
-            aloft,
-            {name: column[wanted, station] for name, column in truth.items()},
-        )
+        seen = {name: column[wanted, station] for name, column in truth.items()}
+        return Case(target, hours.times[wanted, None], aloft, seen)
 
-    cases = []
     with task("leaving stations out") as progress:
-        for found in for_each(case, scored, settings.threads):
-            cases.append(found)
-            progress(len(cases) / len(scored))
-    return calibration, cases
+        return calibration, for_each(case, scored, settings.threads, progress)

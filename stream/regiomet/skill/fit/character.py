@@ -37,7 +37,7 @@ def fit_character(settings: AnalysisSettings, calibration: Calibration, cases: S
     counts = dict.fromkeys(QUANTITIES, 0)
     for case in cases:
         lowered = Aim(settings).lower(calibration, case.target, case.time, case.aloft)
-        columns = core_columns(calibration, case.aloft, lowered)
+        columns = core_columns(calibration, lowered)
         state = np.vstack([np.ones(len(case.time), np.float32), lowered.ground.state[..., 0]])
         for quantity, name in QUANTITIES.items():
             estimate = columns[name][:, 0]
@@ -73,7 +73,7 @@ def fit_spread(settings: AnalysisSettings, calibration: Calibration, cases: Sequ
     stride = sum(len(case.time) for case in cases) // _MOST_SPREAD_CASES + 1
     for case in cases:
         lowered = Aim(settings).lower(calibration, case.target, case.time, case.aloft)
-        columns = core_columns(calibration, case.aloft, lowered)
+        columns = core_columns(calibration, lowered)
         for quantity, terms in spread_terms(
             case.aloft, lowered.ground.state, lowered.speed, columns["specific_humidity_gkg"]
         ):

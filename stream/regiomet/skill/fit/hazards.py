@@ -78,9 +78,9 @@ def training_set(
     inputs, labels = [], []
     for case in cases:
         lowered = Aim(settings).lower(calibration, case.target, case.time, case.aloft)
-        core = core_columns(calibration, case.aloft, lowered)
+        core = core_columns(calibration, lowered)
         temperature = core["temperature_c"][:, 0]
-        found = predictors(case.target, case.time, case.aloft, lowered, core)
+        found = predictors(case.time, lowered, core)
         cooling = temperature - case.truth["min_temperature_6h_c"]
         wanted = np.column_stack([*(case.truth[name] for name in HAZARD_OUTPUTS[:-1]), cooling])
         usable = ~np.isnan(temperature) & ~np.isnan(wanted).all(axis=1)

@@ -14,4 +14,4 @@ def check(hours: StationHours, first_row: int = 0) -> Verdict:
     start = max(first_row - NEIGHBOUR_MEMORY_H, 0)
     alone = check_alone(hours, start)
     together = check_with_neighbours(alone.passed, first_row - start)
-    return Verdict(together.passed, alone.from_row(first_row - start).findings + together.findings)
+    return Verdict(together.passed, alone.findings + together.findings)

@@ -3,18 +3,9 @@
 import numpy as np
 
 from regiomet.model.station_hours import StationHours
-from regiomet.model.variables import MEASURED
 from regiomet_kernels.humidity import dewpoint, saturation_pressure
 
 STORM_MS = 17.0  # in such a wind the pressure may be that of a tropical cyclone
-
-_UNITS = {"degC": " °C", "m s-1": " m/s", "W m-2": " W/m²", "degree": "°", "1": ""}
-
-
-def unit(name: str) -> str:
-    """A variable's unit, as it follows a number in a sentence."""
-    spelled = MEASURED[name].unit
-    return _UNITS.get(spelled, f" {spelled}")
 
 
 def standard_pressure_hpa(elevation_m: np.ndarray) -> np.ndarray:

@@ -1,14 +1,12 @@
 """The checks that need one station only: range, internal consistency, steps and stuck sensors."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from regiomet.analysis.stations.quality.air import STORM_MS, dewpoints, standard_pressure_hpa, unit
+from regiomet.analysis.stations.quality.air import STORM_MS, dewpoints, standard_pressure_hpa
 from regiomet.analysis.stations.quality.series import steps, unchanged_runs
 from regiomet.analysis.stations.quality.tolerances import NEIGHBOUR_MEMORY_H
 from regiomet.analysis.stations.quality.verdict import Verdict
-from regiomet.model.station_hours import QUALITY_MEMORY_H, StationHours
+from regiomet.model.station_hours import QUALITY_MEMORY_H, StationHours, earlier
 from regiomet.model.variables import MEASURED
 from regiomet_kernels.humidity import saturation_pressure
 
@@ -23,17 +21,13 @@ MELTING_BAND_K = 0.55
 CALM_MS = 1.05
 
 
-class Step(NamedTuple):
-    first_hour: float  # the largest believable change in an hour
-    each_further_hour: float
-
-
+# The largest believable change in the first hour, and in each further one.
 STEPS = {
-    "temperature_c": Step(13.0, 3.0),
-    "dewpoint_c": Step(25.0, 4.0),  # a mountain top can rise out of the cloud into very dry air
-    "wind_speed_ms": Step(25.0, 2.0),
-    "station_pressure_hpa": Step(15.0, 5.0),
-    "mslp_hpa": Step(15.0, 5.0),
+    "temperature_c": (13.0, 3.0),
+    "dewpoint_c": (25.0, 4.0),  # a mountain top can rise out of the cloud into very dry air
+    "wind_speed_ms": (25.0, 2.0),
+    "station_pressure_hpa": (15.0, 5.0),
+    "mslp_hpa": (15.0, 5.0),
 }
 
 # So many equal reports in a row mean a stuck sensor. A station that reports less often needs all its
@@ -62,9 +56,9 @@ def _range(verdict: Verdict) -> Verdict:
     for name, variable in MEASURED.items():
         if name in verdict.passed.columns:
             column = verdict.passed[name]
-            wording = f"{{value:g}}{unit(name)} is not between {variable.minimum:g} and {variable.maximum:g}"
+            complaint = f"is not between {variable.minimum:g} and {variable.maximum:g}"
             outside = (column < variable.minimum) | (column > variable.maximum)
-            verdict = verdict.rejecting(name, "range", outside, wording)
+            verdict = verdict.rejecting(name, "range", outside, complaint)
     return verdict
 
 
@@ -81,40 +75,36 @@ def _consistency(verdict: Verdict) -> Verdict:
     misplaced = (anomaly < PRESSURE_ANOMALY_HPA[0]) | (anomaly > PRESSURE_ANOMALY_HPA[1])
     weak_gust = hours["gust_ms"] < wind - ROUNDING
 
-    for name, failed, reference, complaint in (
-        ("dewpoint_c", too_humid, temperature, "is above the temperature, {reference:g} °C"),
-        (
-            "rh_percent",
-            mismatch,
-            implied,
-            "contradicts temperature and dew point, which give {reference:.0f} %",
-        ),
-        ("gust_ms", weak_gust, wind, "is below the mean wind, {reference:g} m/s"),
-        (
-            "station_pressure_hpa",
-            misplaced,
-            standard,
-            "is far from the {reference:.0f} hPa usual at this height",
-        ),
-    ):
-        verdict = verdict.rejecting(
-            name, "consistency", failed, f"{{value:g}}{unit(name)} {complaint}", reference
-        )
+    def reject(name: str, failed: np.ndarray, reference: np.ndarray, complaint: str) -> None:
+        nonlocal verdict
+        verdict = verdict.rejecting(name, "consistency", failed, complaint, reference)
+
+    reject("dewpoint_c", too_humid, temperature, "is above the temperature, {reference:g} °C")
+    reject(
+        "rh_percent", mismatch, implied, "contradicts temperature and dew point, which give {reference:.0f} %"
+    )
+    reject("gust_ms", weak_gust, wind, "is below the mean wind, {reference:g} m/s")
+    reject(
+        "station_pressure_hpa",
+        misplaced,
+        standard,
+        "is far from the {reference:.0f} hPa usual at this height",
+    )
     return verdict
 
 
 def _steps(verdict: Verdict, history: StationHours, first: int) -> Verdict:
+    wind = history["wind_speed_ms"]
+    stormy = np.fmax(wind, earlier(wind, 1))[first:] >= STORM_MS
     for name, step in STEPS.items():
         column = np.ascontiguousarray(history[name], np.float32)
         previous = np.full_like(column[first:], np.nan)
         steps(column, first, ALONE_MEMORY_H, *step, previous)
         failed = ~np.isnan(previous)
         if name.endswith("_hpa"):
-            failed &= ~(np.fmax(history["wind_speed_ms"], history.earlier("wind_speed_ms", 1)) >= STORM_MS)[
-                first:
-            ]
-        wording = f"{{value:g}}{unit(name)} is too great a step from the last report's {{reference:g}}"
-        verdict = verdict.rejecting(name, "step", failed, wording, previous)
+            failed &= ~stormy
+        complaint = "is too great a step from the last report's {reference:g}"
+        verdict = verdict.rejecting(name, "step", failed, complaint, previous)
     return verdict
 
 
@@ -135,8 +125,8 @@ def _stuck(verdict: Verdict, history: StationHours, first: int) -> Verdict:
             failed |= seldom & (now[name] != np.rint(now[name]))
             if not name.endswith("_hpa"):
                 failed &= ~held
-        wording = f"{{value:g}}{unit(name)} has not changed for at least {{reference}} hours"
-        verdict = verdict.rejecting(name, "stuck", failed, wording, span)
+        complaint = "has not changed for at least {reference} hours"
+        verdict = verdict.rejecting(name, "stuck", failed, complaint, span)
     return verdict
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regiomet.analysis.stations.quality.air import dewpoints, standard_pressure_hpa, unit
+from regiomet.analysis.stations.quality.air import dewpoints, standard_pressure_hpa
 from regiomet.analysis.stations.quality.buddies import COMPARISON, compare
 from regiomet.analysis.stations.quality.tolerances import (
     DEPARTURE_PER_SPREAD,
@@ -11,12 +11,12 @@ from regiomet.analysis.stations.quality.tolerances import (
     TOLERANCES,
     Tolerance,
 )
-from regiomet.analysis.stations.quality.verdict import Verdict
+from regiomet.analysis.stations.quality.verdict import Verdict, unit
 from regiomet.analysis.stations.quality.weather import weather_allowance
+from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import StationHours
 from regiomet_kernels.dry_air import STANDARD_LAPSE_RATE
-from regiomet_kernels.earth import EARTH_RADIUS, unit_vectors
 
 HEIGHT_STRETCH = 100.0  # a neighbour 1 km higher is as foreign as one 100 km away
 UNKNOWN_RELIEF_KM = 0.2
@@ -48,7 +48,7 @@ def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
 
 
 def _places(stations: Sites) -> np.ndarray:
-    x, y, z = EARTH_RADIUS / 1000 * unit_vectors(stations["latitude"], stations["longitude"])
+    x, y, z = positions_km(stations).T
     return np.column_stack([z, x, y, HEIGHT_STRETCH * np.nan_to_num(stations["elevation_m"]) / 1000])
 
 
@@ -97,20 +97,16 @@ def _reject_misplaced(verdict: Verdict, found: np.ndarray, first: int) -> Verdic
     found = found[lasting & (np.abs(found["departure"]) > MISPLACED_HPA)]
     misplaced = np.zeros(verdict.passed["temperature_c"].shape, bool)
     misplaced[found["row"] - first, found["station"]] = True
+    complaint = "is not from the table's {reference:g} m, to judge by the pressure"
+    elevation = verdict.passed.stations["elevation_m"]
     for name in ("temperature_c", "dewpoint_c", "rh_percent"):
-        wording = (
-            f"{{value:g}}{unit(name)} is not from the table's {{reference:g}} m, to judge by the pressure"
-        )
-        verdict = verdict.rejecting(
-            name, "spatial", misplaced, wording, verdict.passed.stations["elevation_m"]
-        )
+        verdict = verdict.rejecting(name, "spatial", misplaced, complaint, elevation)
     return verdict
 
 
 def _reject(verdict: Verdict, name: str, expected: np.ndarray) -> Verdict:
     failed, suggested = ~np.isnan(expected), f"{{reference:.1f}}{unit(name)} that the neighbours suggest"
     if name == "dewpoint_c":
-        wording = f"{{value:g}} % goes with a dew point far from the {suggested}"
-        verdict = verdict.rejecting("rh_percent", "spatial", failed, wording, expected)
-    wording = f"{{value:g}}{unit(name)} is too far from the {suggested}"
-    return verdict.rejecting(name, "spatial", failed, wording, expected)
+        complaint = f"goes with a dew point far from the {suggested}"
+        verdict = verdict.rejecting("rh_percent", "spatial", failed, complaint, expected)
+    return verdict.rejecting(name, "spatial", failed, f"is too far from the {suggested}", expected)

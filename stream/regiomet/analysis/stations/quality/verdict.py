@@ -1,14 +1,20 @@
 """What quality control let through, and why it refused the rest."""
 
-from __future__ import annotations
-
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from regiomet.model.station_hours import StationHours
+from regiomet.model.variables import MEASURED
+
+_UNITS = {"degC": " °C", "m s-1": " m/s", "W m-2": " W/m²", "degree": "°", "1": ""}
+
+
+def unit(name: str) -> str:
+    """A variable's unit, as it follows a number in a sentence."""
+    spelled = MEASURED[name].unit
+    return _UNITS.get(spelled, f" {spelled}")
 
 
 class Failure(NamedTuple):
@@ -24,21 +30,15 @@ class Finding:
 
     variable: str
     check: str
-    wording: str  # with {value} and {reference}
-    rows: np.ndarray
+    complaint: str  # what follows the value in a reason; it may hold {reference}
+    times: np.ndarray
     stations: np.ndarray
     values: np.ndarray
     references: np.ndarray
 
-    def from_row(self, first: int) -> Finding:
-        kept = self.rows >= first
-        return replace(
-            self,
-            rows=self.rows[kept] - first,
-            stations=self.stations[kept],
-            values=self.values[kept],
-            references=self.references[kept],
-        )
+    def reason(self, index: int) -> str:
+        complaint = self.complaint.format(reference=self.references[index])
+        return f"{self.values[index]:g}{unit(self.variable)} {complaint}"
 
 
 @dataclass(frozen=True)
@@ -48,38 +48,30 @@ class Verdict:
 
     def failures(self, row: int) -> list[Failure]:
         """What failed in one row of `passed`."""
-        row = range(len(self.passed))[row]
+        ids = self.passed.stations.ids
         return [
-            Failure(
-                self.passed.stations.ids[found.stations[index]],
-                found.variable,
-                found.check,
-                found.wording.format(value=found.values[index], reference=found.references[index]),
-            )
+            Failure(ids[found.stations[index]], found.variable, found.check, found.reason(index))
             for found in self.findings
-            for index in np.flatnonzero(found.rows == row)
+            for index in np.flatnonzero(found.times == self.passed.times[row])
         ]
 
-    def counts(self) -> Counter[tuple[str, str]]:
-        """Failed values by (variable, check)."""
-        counts: Counter[tuple[str, str]] = Counter()
-        for found in self.findings:
-            counts[found.variable, found.check] += len(found.rows)
-        return +counts
-
-    def from_row(self, first: int) -> Verdict:
-        findings = tuple(found.from_row(first) for found in self.findings)
-        return Verdict(self.passed.take_hours(slice(first, None)), findings)
+    def from_row(self, first: int) -> "Verdict":
+        return Verdict(self.passed.take_hours(slice(first, None)), self.findings)
 
     def rejecting(
-        self, variable: str, check: str, failed: np.ndarray, wording: str, reference: np.ndarray | float = 0.0
-    ) -> Verdict:
+        self,
+        variable: str,
+        check: str,
+        failed: np.ndarray,
+        complaint: str,
+        reference: np.ndarray | float = 0.0,
+    ) -> "Verdict":
         """This verdict with more values refused. One that is missing or already refused does not count."""
         if not failed.any():
             return self
         column = self.passed[variable].copy()
         where = np.divmod(np.flatnonzero(failed & ~np.isnan(column)), column.shape[1])
-        references = np.broadcast_to(reference, column.shape)[where]
-        found = Finding(variable, check, wording, where[0], where[1], column[where], references)
+        times, references = self.passed.times[where[0]], np.broadcast_to(reference, column.shape)[where]
+        found = Finding(variable, check, complaint, times, where[1], column[where], references)
         column[where] = np.nan
         return Verdict(self.passed.with_columns(**{variable: column}), (*self.findings, found))
