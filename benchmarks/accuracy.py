@@ -16,7 +16,9 @@ from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.calibration import QUANTITIES
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
+from regiomet.model.station_hours import history_start
 from regiomet.model.times import parse_end_time, parse_time
+from regiomet.readers.files import read_in_time_order
 from regiomet.skill.archive import Archive
 from regiomet.skill.verification import Outcome, Trial, leave_each_out
 from regiomet.tables.calibration_files import read_calibration
@@ -56,8 +58,9 @@ def tuned_gridpp(stations: Sites, values: np.ndarray, lapse: float) -> tuple[np.
 
 
 def netherlands() -> None:
-    archive = Archive.read(
-        [DATA / "knmi"], builtin_stations(), parse_time("2019-01-01"), parse_end_time("2020-12-31")
+    start, end = parse_time("2019-01-01"), parse_end_time("2020-12-31")
+    archive = Archive.of(
+        read_in_time_order([DATA / "knmi"], history_start(start), end), builtin_stations(), start
     )
     land = archive.land_stations()
     outcome = leave_each_out(archive, SETTINGS, read_calibration(), Trial(land, land, ("aim", "direct")))
@@ -73,7 +76,10 @@ def left_out(blocks: tuple[str, ...], methods: tuple[str, ...] = ("aim",)) -> Ou
     """With the built-in coefficients, but no roughness table."""
     world = read_stations(DATA / "stations" / "isd-history.csv")
     table = world.take(np.array([name[:2] in blocks for name in world.ids]) & ~np.isnan(world["elevation_m"]))
-    archive, calibration = Archive.read([DATA / "fm12" / "global"], table), read_calibration()
+    archive, calibration = (
+        Archive.of(read_in_time_order([DATA / "fm12" / "global"]), table),
+        read_calibration(),
+    )
     everyone = np.arange(len(archive.hours.stations))
     return leave_each_out(
         archive, SETTINGS, replace(calibration, roughness=table.take([])), Trial(everyone, everyone, methods)

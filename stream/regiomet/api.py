@@ -14,8 +14,8 @@ from regiomet.model.estimate import Estimates
 from regiomet.model.observation import Decoded
 from regiomet.model.settings import AnalysisSettings, converted
 from regiomet.model.site import Sites
-from regiomet.model.station_hours import MEMORY_H
-from regiomet.model.times import HOUR, parse_end_time, parse_time
+from regiomet.model.station_hours import history_start
+from regiomet.model.times import parse_end_time, parse_time
 from regiomet.model.variables import ESTIMATED, flag_names
 from regiomet.readers.files import read_in_time_order
 from regiomet.readers.findings import Findings, combine
@@ -61,8 +61,7 @@ def regionalise(
         raise SettingsError("start is after end")
     given: list[Any] = [observations] if isinstance(observations, str | os.PathLike) else _rows(observations)
     if all(isinstance(item, str | os.PathLike) for item in given):
-        history = None if first is None else first - MEMORY_H * HOUR
-        blocks = read_in_time_order(given, history, last, arrived)
+        blocks = read_in_time_order(given, history_start(first), last, arrived)
     else:
         blocks = iter([_decoded(given, last)])
     tally = Tally()
@@ -102,13 +101,9 @@ def _rows(table: Any) -> list[Any]:
 
 def _sites(table: Rows, name: str) -> Sites:
     def cell(value: Any) -> str:
-        return (
-            " ".join(map(str, value))
-            if np.ndim(value)
-            else ""
-            if value is None or value != value
-            else str(value)
-        )
+        if np.ndim(value):
+            return " ".join(map(str, value))
+        return "" if value is None or value != value else str(value)
 
     rows = _rows(table)
     headings = list(dict.fromkeys(key for row in rows for key in row))
@@ -129,18 +124,16 @@ def _decoded(records: list[Mapping[str, Any]], last: int | None) -> Decoded:
 
 def _plain(record: Any) -> Any:
     """With the types that JSON has."""
+    if isinstance(record, Mapping):
+        return {str(name): _plain_value(value) for name, value in record.items()}
+    return _plain_value(record)
 
-    def plain(value: Any) -> Any:
-        value = value.item() if isinstance(value, np.number | np.bool_) else value
-        if isinstance(value, float) and not np.isfinite(value):
-            return None
-        return value if isinstance(value, int | float | list | dict | None) else str(value)
 
-    return (
-        {str(name): plain(value) for name, value in record.items()}
-        if isinstance(record, Mapping)
-        else plain(record)
-    )
+def _plain_value(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    if isinstance(value, float) and not np.isfinite(value):
+        return None
+    return value if isinstance(value, int | float | list | dict | None) else str(value)
 
 
 def _table(hours: list[Estimates], targets: Sites) -> dict[str, np.ndarray]:

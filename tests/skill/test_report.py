@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regiomet.skill.report import html_report
 from regiomet.skill.report.accuracy import VARIABLES
 from regiomet.skill.report.hazards import FIELDS
+from regiomet.skill.report.page import html_report
 from tests.skill.test_alert_scores import score
 
 HOSTILE = """</title><script>alert("x")</script> & <img src=x onerror='y'>"""

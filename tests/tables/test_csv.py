@@ -203,7 +203,7 @@ def test_a_missing_file_is_a_settings_error(tmp_path):
 )
 def test_a_region(tmp_path, region, ids):
     (tmp_path / "t.csv").write_text(f"{HEADER}\na,52,5\nb,-17,179\nc,-14,-171\nd,-15,0")
-    assert list(read_sites(tmp_path / "t.csv", region).ids) == ids
+    assert list(read_stations(tmp_path / "t.csv", region).ids) == ids
 
 
 @pytest.mark.parametrize(

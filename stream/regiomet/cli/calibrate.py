@@ -5,20 +5,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from regiomet.cli.options import add_archive, add_settings, check_period, load_settings
-from regiomet.cli.reporting import progress_bar, read_archive, say
+from regiomet.cli.reporting import ARCHIVE_SETTINGS, progress_bar, read_archive, say
 from regiomet.model.errors import RegiometError
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.times import format_time
-
-SETTINGS = (
-    "stations",
-    "region",
-    "reference_height_m",
-    "max_distance_km",
-    "evaporation",
-    "quality_control",
-    "threads",
-)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--credit", default="", metavar="TEXT", help="whose observations these are, for the files"
     )
-    add_settings(parser, AnalysisSettings, SETTINGS)
+    add_settings(parser, AnalysisSettings, ARCHIVE_SETTINGS)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -46,30 +36,22 @@ def run(args: argparse.Namespace) -> None:
     check_period(args)
     if find_spec("scipy") is None:
         raise RegiometError("fitting needs SciPy: run `pip install scipy`")
-    settings, builtin, folder = (
-        load_settings(AnalysisSettings, args),
-        files.read_calibration(),
-        Path(args.output),
-    )
+    settings, builtin = load_settings(AnalysisSettings, args), files.read_calibration()
+    folder = Path(args.output)
     folder.mkdir(parents=True, exist_ok=True)
     archive = read_archive(args, settings)
-    scored = (
-        archive.rows(args.score.split(","), "--score")
-        if args.score
-        else np.arange(len(archive.hours.stations))
-    )
+    stations = len(archive.hours.stations)
+    scored = archive.rows(args.score.split(","), "--score") if args.score else np.arange(stations)
     fitted = calibrate(archive, settings, builtin, scored, progress_bar)
 
     times = archive.hours.times[archive.in_period]
     period = f"{format_time(times[0])} to {format_time(times[-1])}"
-    origin = " ".join(
-        f"Fitted on {len(archive.hours.stations)} stations from {period}. {args.credit}".split()
-    )
+    origin = " ".join(f"Fitted on {stations} stations from {period}. {args.credit}".split())
     files.write_interpolation(folder, fitted.quantities, origin)
     files.write_roughness(folder, fitted.roughness, origin)
     if fitted.hazards is builtin.hazards:
         say("too little fog or frost to fit on: the built-in model for them is kept")
         origin = "A copy of the built-in model."
     files.write_hazards(folder, fitted.hazards, origin)
-    say(f"roughness for {len(fitted.roughness)} of {len(archive.hours.stations)} stations (it needs gusts)")
+    say(f"roughness for {len(fitted.roughness)} of {stations} stations (it needs gusts)")
     say(f"wrote {folder}; use it with --calibration, and judge it with `regiomet verify` on another period")

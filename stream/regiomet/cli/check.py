@@ -10,10 +10,9 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from regiomet.cli.options import add_settings, all_settings, load_settings
+from regiomet.cli.options import add_settings, all_settings, load_settings, setting_names
 from regiomet.desk.settings import DeskSettings
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.alert import AlertSettings
@@ -76,11 +75,7 @@ def _load_every_group(args: argparse.Namespace) -> dict[type, Any]:
 
 
 def _warn_of_misspelt_variables() -> None:
-    known = ["CONFIG"]
-    for entry in (entry for group in all_settings() for entry in fields(group)):
-        known.append(entry.name.upper())
-        if entry.metadata["secret"]:
-            known.append(f"{entry.name.upper()}_FILE")
+    known = ["CONFIG", *map(str.upper, setting_names())]
     for variable in os.environ:
         name = variable.removeprefix("REGIOMET_")
         if name != variable and name not in known:

@@ -101,6 +101,11 @@ def all_settings() -> Iterator[type]:
                 yield group
 
 
+def setting_names() -> list[str]:
+    entries = [entry for group in all_settings() for entry in fields(group)]
+    return [entry.name for entry in entries] + [f"{e.name}_file" for e in entries if e.metadata["secret"]]
+
+
 def load_settings(group: type[S], args: argparse.Namespace) -> S:
     """A flag beats a REGIOMET_* variable, which beats the file."""
     path = getattr(args, "config", None) or os.environ.get("REGIOMET_CONFIG")
@@ -137,9 +142,7 @@ def _read_file(path: str) -> dict[str, Any]:
         raise SettingsError(f"{path}: {error.strerror}") from None
     except ValueError as error:
         raise SettingsError(f"{path}: {error}") from None
-    entries = [entry for group in all_settings() for entry in fields(group)]
-    known = [entry.name for entry in entries]
-    known += [entry.name + "_file" for entry in entries if entry.metadata["secret"]]
+    known = setting_names()
     for key in file:
         if key not in known:
             close = difflib.get_close_matches(key, known, 1)

@@ -28,8 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     import orjson
 
-    from regiomet.model.station_hours import MEMORY_H
-    from regiomet.model.times import HOUR
+    from regiomet.model.station_hours import history_start
     from regiomet.model.variables import estimated_variables
     from regiomet.readers.files import read_in_time_order
     from regiomet.stages.replay import Tally, replay
@@ -48,14 +47,11 @@ def run(args: argparse.Namespace) -> None:
             values = stack.enter_context(
                 open_values(args.output, setup.targets, estimated_variables(settings.fields))
             )
-            first = None if args.start is None else args.start - MEMORY_H * HOUR
             progress = stack.enter_context(progress_bar("replay"))
-            results = replay(
-                setup,
-                read_in_time_order(args.files, first, args.end, args.received, progress),
-                args.start,
-                tally,
+            blocks = read_in_time_order(
+                args.files, history_start(args.start), args.end, args.received, progress
             )
+            results = replay(setup, blocks, args.start, tally)
             if (opening := next(results, None)) is None:
                 raise InputError("no usable report of a known station in these files and this period")
             alert_file = stack.enter_context(Path(args.alerts).open("wb")) if args.alerts else None

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from regiomet.skill.archive import Archive
     from regiomet.stages.replay import Tally
 
+ARCHIVE_SETTINGS = (
+    "stations", "region", "reference_height_m", "max_distance_km", "evaporation", "quality_control", "threads"
+)  # fmt: skip
+
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
@@ -46,6 +50,9 @@ def report_tally(tally: Tally) -> None:
 
 
 def read_archive(args: argparse.Namespace, settings: AnalysisSettings) -> Archive:
+    """Nothing after --end is read, so a calibration cannot see the period that will judge it."""
+    from regiomet.model.station_hours import history_start
+    from regiomet.readers.files import read_in_time_order
     from regiomet.skill.archive import Archive
     from regiomet.stages.replay import Tally
     from regiomet.tables.site_table import read_stations
@@ -53,8 +60,9 @@ def read_archive(args: argparse.Namespace, settings: AnalysisSettings) -> Archiv
     table, tally = read_stations(settings.stations, settings.region), Tally()
     try:
         with progress_bar("reading") as progress:
-            return Archive.read(
-                args.files, table, args.start, args.end, args.received, tally, progress, settings.region
+            blocks = read_in_time_order(
+                args.files, history_start(args.start), args.end, args.received, progress
             )
+            return Archive.of(blocks, table, args.start, tally, settings.region)
     finally:
         report_tally(tally)

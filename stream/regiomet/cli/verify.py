@@ -1,22 +1,15 @@
 """regiomet verify"""
 
-from __future__ import annotations
-
 import argparse
 import sys
 from pathlib import Path
 from typing import Any
 
 from regiomet.cli.options import add_archive, add_settings, check_period, load_settings
-from regiomet.cli.reporting import progress_bar, read_archive
+from regiomet.cli.reporting import ARCHIVE_SETTINGS, progress_bar, read_archive
 from regiomet.model.alert import AlertSettings
 from regiomet.model.errors import SettingsError
 from regiomet.model.settings import METHODS, AnalysisSettings
-
-SETTINGS = (
-    "stations", "region", "calibration", "reference_height_m", "max_distance_km", "evaporation",
-    "quality_control", "threads",
-)  # fmt: skip
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     special.add_argument(
         "--mast", action="store_true", help="profiles and fluxes; FILE are Cabauw's CESAR files"
     )
-    add_settings(parser, AnalysisSettings, SETTINGS)
+    add_settings(parser, AnalysisSettings, (*ARCHIVE_SETTINGS, "calibration"))
     add_settings(parser, AlertSettings)
 
 
@@ -63,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
     result, table = _mast(args) if args.mast else _network(args)
     document = orjson.dumps(result, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
     if output and output.suffix.lower() == ".html":
-        from regiomet.skill.report import html_report
+        from regiomet.skill.report.page import html_report
 
         output.write_text(html_report(result), encoding="utf-8")
     elif output:

@@ -8,6 +8,7 @@ import numpy as np
 
 from regiomet.model.observation import COLUMN, Observations
 from regiomet.model.site import Sites
+from regiomet.model.times import HOUR
 from regiomet.model.variables import MEASURED
 
 QUALITY_MEMORY_H = 24  # how far back quality control may look
@@ -15,6 +16,11 @@ ANALYSIS_MEMORY_H = 24  # how far back the analysis may look, in checked reports
 MEMORY_H = QUALITY_MEMORY_H + ANALYSIS_MEMORY_H
 
 HOURLY = (*MEASURED, "wind_height_m", "screen_height_m")
+
+
+def history_start(start: int | None) -> int | None:
+    """The first hour on which the values from `start` depend."""
+    return None if start is None else start - MEMORY_H * HOUR
 
 
 def hourly_values(reports: Observations) -> np.ndarray:

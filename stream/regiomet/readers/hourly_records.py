@@ -7,11 +7,12 @@ from heapq import merge
 from itertools import groupby
 from operator import itemgetter
 
-from regiomet.model.observation import Decoded, Rejection
+from regiomet.model.observation import Rejection
 from regiomet.model.sounding import Sounding
 from regiomet.readers.decode import decode_piece
+from regiomet.readers.gts.fm12_batch import Synop
 from regiomet.readers.gts.framing import bufr_spans, split_bufr
-from regiomet.readers.gts.traffic import Synop, read_reports
+from regiomet.readers.gts.traffic import read_reports
 from regiomet.readers.igra import split_ascents
 from regiomet.readers.limits import HEADER_BYTES, PIECE_BYTES
 from regiomet.readers.observation_json import json_lines
@@ -54,7 +55,7 @@ class HourlyRecords:
 
     def _add_whole(self, piece: Piece) -> None:
         decoded = decode_piece(piece, self._period)
-        hours = _hours(decoded)
+        hours = {*decoded.observations.time.tolist(), *(sounding.time for sounding in decoded.soundings)}
         fits = len(piece.data) <= _LARGEST_RECORD
         unfiltered = piece.format.name != "knmi" or self._period == (-FOREVER, FOREVER)
         if fits and unfiltered and (len(hours) <= 1 or decoded.soundings):
@@ -102,10 +103,6 @@ class HourlyRecords:
             ):
                 for record in _pack(line for _, line in lines):
                     yield hour, record, float(hour)
-
-
-def _hours(decoded: Decoded) -> set[int]:
-    return {*decoded.observations.time.tolist(), *(sounding.time for sounding in decoded.soundings)}
 
 
 def _pack(texts: Iterable[bytes]) -> Iterator[bytes]:

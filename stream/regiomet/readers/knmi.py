@@ -82,11 +82,6 @@ def _decode_table(header: bytes, body: bytes, offset: int, dates: tuple[int, int
         return
     used = np.isin(names, [*KEYS, *COLUMNS])
     fields, faults, offsets = scan_rows(text, lines, delimiter[0], used, names.index("YYYYMMDD"), *dates)
-
-    def reject(row: int, reason: str) -> None:
-        start = offsets[row]
-        found.reject(reason, header + body[start : body.index(b"\n", start) + 1], offset + start)
-
     sound = np.flatnonzero(faults == SOUND)
     columns = {name: fields[sound, at] for at, name in enumerate(names) if used[at]}
     problems = add_rows({name: np.where(c == BLANK, np.nan, c) for name, c in columns.items()}, found)
@@ -97,7 +92,8 @@ def _decode_table(header: bytes, body: bytes, offset: int, dates: tuple[int, int
         else:
             reasons[row] = f"{names[faults[row]]} is not a whole number, as KNMI's values are"
     for row in sorted(reasons):
-        reject(row, reasons[row])
+        start = offsets[row]
+        found.reject(reasons[row], header + body[start : body.index(b"\n", start) + 1], offset + start)
 
 
 def _header_problem(names: list[str]) -> str:

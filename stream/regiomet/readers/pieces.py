@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from regiomet.model.observation import Rejection
@@ -53,15 +53,11 @@ def _as_utf8(stream: Reader) -> Reader:
     if not encoding and (unmarked := _UNMARKED_UTF16.match(head)):
         encoding = f"utf-16-{unmarked.lastgroup}"
     if encoding and encoding != "utf-8-sig":  # that may hold BUFR, which must stay as it is
-        stream = stream.through(_transcoder(encoding))
+        decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
+        stream = stream.through(lambda data: decoder.decode(data).encode())
         head = stream.peek(_SNIFF_BYTES)
     if stream.peek(len(codecs.BOM_UTF8)) == codecs.BOM_UTF8:
         stream.read(len(codecs.BOM_UTF8))
     if b"\r" in head and b"\n" not in head and b"BUFR" not in head:
         stream = stream.through(lambda data: data.replace(b"\r", b"\n"))
     return stream
-
-
-def _transcoder(encoding: str) -> Callable[[bytes], bytes]:
-    decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
-    return lambda data: decoder.decode(data).encode()

@@ -1,6 +1,6 @@
 """A network's history in memory, with the truth that each station saw."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,6 @@ from regiomet.model.observation import Decoded, Observations
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import HOURLY, MEMORY_H, StationHours, hourly_values
 from regiomet.model.times import HOUR
-from regiomet.readers.files import PathLike, read_in_time_order
 from regiomet.stages.replay import Tally
 
 LOOKAHEAD_H = 6
@@ -24,22 +23,6 @@ _MOST_CELLS = 30_000_000  # station-hours; about 2.4 GB
 class Archive:
     hours: StationHours  # long gaps are cut short, but never to less than anything looks back
     in_period: np.ndarray  # a bool an hour; the others are there as history only
-
-    @classmethod
-    def read(
-        cls,
-        paths: Iterable[PathLike],
-        table: Sites,
-        start: int | None = None,
-        end: int | None = None,
-        received: float | None = None,
-        tally: Tally | None = None,
-        progress: Callable[[float], None] | None = None,
-        region: str | None = None,
-    ) -> "Archive":
-        """Nothing after `end` is read, so a calibration cannot see the period that will judge it."""
-        first = None if start is None else start - MEMORY_H * HOUR
-        return cls.of(read_in_time_order(paths, first, end, received, progress), table, start, tally, region)
 
     @classmethod
     def of(

@@ -23,19 +23,26 @@ from regiomet.tables.station_lists import add_station_list
 FilePath = str | os.PathLike[str]
 
 
-def read_sites(path: FilePath, region: str | None = None) -> Sites:
-    """A table whose ids stay as they are written. `region` is SOUTH,WEST,NORTH,EAST."""
-    return _within(parse_sites(_read_bytes(path), str(path)), region, str(path))
+def read_sites(path: FilePath) -> Sites:
+    """A table whose ids stay as they are written."""
+    return parse_sites(_read_bytes(path), str(path))
 
 
 def read_stations(path: FilePath | None, region: str | None = None) -> Sites:
     """A table whose ids are spelt as reports give them: 6260 and 0-20000-0-06260 are 06260.
 
-    None is the built-in table.
+    None is the built-in table. `region` is SOUTH,WEST,NORTH,EAST.
     """
-    if path is None:
-        return _within(builtin_stations(), region, "the built-in stations")
-    return _within(parse_sites(_read_bytes(path), str(path), stations=True), region, str(path))
+    source = "the built-in stations" if path is None else str(path)
+    sites = builtin_stations() if path is None else parse_sites(_read_bytes(path), source, stations=True)
+    if not region:
+        return sites
+    inside = Region.parse(region).holds(sites)
+    if not inside.any():
+        raise SettingsError(
+            f"{source}: none of the {len(sites):,} sites lies in SOUTH,WEST,NORTH,EAST {region}"
+        )
+    return sites.take(inside)
 
 
 def builtin_stations() -> Sites:
@@ -123,14 +130,3 @@ def _read_bytes(path: FilePath) -> bytes:
     if len(data) > MAX_TABLE_BYTES:
         raise SettingsError(f"{path}: a site table may be {MAX_TABLE_BYTES // 2**20} MiB, unpacked")
     return data
-
-
-def _within(sites: Sites, region: str | None, source: str) -> Sites:
-    if not region:
-        return sites
-    inside = Region.parse(region).holds(sites)
-    if not inside.any():
-        raise SettingsError(
-            f"{source}: none of the {len(sites):,} sites lies in SOUTH,WEST,NORTH,EAST {region}"
-        )
-    return sites.take(inside)

@@ -35,10 +35,8 @@ def _isd_entry(row: dict[str, str]) -> _Entry:
 
 
 def _wis2box_entry(row: dict[str, str]) -> _Entry:
-    wigos, wmo = (
-        canonical_station_id(row["wigosstationidentifier"]),
-        canonical_station_id(row["traditionalstationidentifier"]),
-    )
+    wigos = canonical_station_id(row["wigosstationidentifier"])
+    wmo = canonical_station_id(row["traditionalstationidentifier"])
     alias = wmo if wigos and wmo != wigos and re.fullmatch(r"[0-9]{5}", wmo) else ""
     name, elevation = row.get("stationname", ""), row.get("elevation", "")
     return _Entry(wigos or wmo, alias, name, row["latitude"], row["longitude"], elevation)

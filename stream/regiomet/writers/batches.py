@@ -1,7 +1,6 @@
 """Gather hours into batches, so that a few targets cost no more a row than many."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,8 +45,11 @@ class Batch:
             yield hour, target, columns[:, start:stop], flags[start:stop]
 
 
+Deliver = Callable[[Batch], None]
+
+
 class Batcher:
-    def __init__(self, targets: Sites, variables: list[Variable], deliver: Callable[[Batch], None]) -> None:
+    def __init__(self, targets: Sites, variables: list[Variable], deliver: Deliver) -> None:
         self._names = [variable.name for variable in variables]
         self._deliver = deliver
         shape = (hours_per_batch(targets), len(targets))
@@ -69,12 +71,3 @@ class Batcher:
             times, revisions, methods = map(list, zip(*self._hours, strict=True))
             self._hours = []
             self._deliver(Batch(times, revisions, methods, self._columns[:, :count], self._flags[:count]))
-
-
-@contextmanager
-def batching(
-    targets: Sites, variables: list[Variable], deliver: Callable[[Batch], None]
-) -> Iterator[Batcher]:
-    batcher = Batcher(targets, variables, deliver)
-    yield batcher
-    batcher.flush()

@@ -12,14 +12,14 @@ from regiomet.model.site import Sites
 from regiomet.model.times import format_time
 from regiomet.model.variables import Variable, flag_names
 from regiomet.tables.spreadsheet import text_cell
-from regiomet.writers.batches import Batch, Batcher, batching, positions, rounded
+from regiomet.writers.batches import Batch, Deliver, positions, rounded
 
 _LEADING = ("schema", "target", "name", "time", "revision", "method", "latitude", "longitude")
 _ROWS_AT_ONCE = 32_768
 
 
 @contextmanager
-def open_csv(path: Path, targets: Sites, variables: list[Variable]) -> Iterator[Batcher]:
+def open_csv(path: Path, targets: Sites, variables: list[Variable]) -> Iterator[Deliver]:
     names = zip(map(text_cell, targets.ids), map(text_cell, targets.text("name")), strict=True)
     who = np.array([f"{VALUE_SCHEMA},{identifier},{name}" for identifier, name in names], object)
     places = zip(*(column.tolist() for column in positions(targets).values()), strict=True)
@@ -34,9 +34,9 @@ def open_csv(path: Path, targets: Sites, variables: list[Variable]) -> Iterator[
             cells.append(_cells(flags, lambda bits: " ".join(flag_names(bits)) + "\n"))
             file.write("".join(map(",".join, zip(*cells, strict=True))))
 
-    with path.open("w", encoding="utf-8", newline="") as file, batching(targets, variables, write) as batcher:
+    with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join([*_LEADING, *(variable.name for variable in variables), "flags"]) + "\n")
-        yield batcher
+        yield write
 
 
 def _value_cells(variable: Variable, column: np.ndarray) -> list[str]:

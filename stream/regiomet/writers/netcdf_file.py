@@ -13,22 +13,14 @@ from regiomet.model.errors import RegiometError
 from regiomet.model.estimate import VALUE_SCHEMA
 from regiomet.model.site import NUMBER_COLUMNS, Sites
 from regiomet.model.variables import OBSERVED, Flag, Variable, flag_names
-from regiomet.writers.batches import (
-    BATCH_ROWS,
-    Batch,
-    Batcher,
-    batching,
-    hours_per_batch,
-    positions,
-    rounded,
-)
+from regiomet.writers.batches import BATCH_ROWS, Batch, Deliver, hours_per_batch, positions, rounded
 
 _NO_LABEL = -1
 _HEIGHTS = ("wind_height_m", "screen_height_m", "low_height_m", "hub_height_m")
 
 
 @contextmanager
-def open_netcdf(path: Path, targets: Sites, variables: list[Variable]) -> Iterator[Batcher]:
+def open_netcdf(path: Path, targets: Sites, variables: list[Variable]) -> Iterator[Deliver]:
     def write(batch: Batch) -> None:
         first = len(file.dimensions["time"])
         hours = slice(first, first + len(batch.times))
@@ -42,10 +34,10 @@ def open_netcdf(path: Path, targets: Sites, variables: list[Variable]) -> Iterat
             file[variable.name][hours] = np.nan_to_num(values, nan=_NO_LABEL) if variable.labels else values
 
     try:
-        with netCDF4.Dataset(path, "w") as file, batching(targets, variables, write) as batcher:
+        with netCDF4.Dataset(path, "w") as file:
             _describe_axes(file, targets)
             _describe_series(file, targets, variables)
-            yield batcher
+            yield write
     except RuntimeError as error:
         if not str(error).startswith("NetCDF"):
             raise

@@ -11,14 +11,14 @@ import pyarrow.parquet as pq
 from regiomet.model.estimate import VALUE_SCHEMA
 from regiomet.model.site import Sites
 from regiomet.model.variables import Variable, flag_names
-from regiomet.writers.batches import BATCH_ROWS, Batch, Batcher, batching, positions, rounded
+from regiomet.writers.batches import BATCH_ROWS, Batch, Deliver, positions, rounded
 
 _TIME = pa.timestamp("ms", "UTC")
 _FLAGS = pa.list_(pa.string())
 
 
 @contextmanager
-def open_parquet(path: Path, targets: Sites, variables: list[Variable]) -> Iterator[Batcher]:
+def open_parquet(path: Path, targets: Sites, variables: list[Variable]) -> Iterator[Deliver]:
     schema = _schema(variables)
     ids = pa.array(targets.ids, pa.string())
     names = pa.array(targets.text("name"), pa.string(), mask=targets.text("name") == "")
@@ -41,12 +41,8 @@ def open_parquet(path: Path, targets: Sites, variables: list[Variable]) -> Itera
             ]
             writer.write_table(pa.Table.from_arrays(arrays, schema=schema))
 
-    with (
-        path.open("wb") as file,
-        pq.ParquetWriter(file, schema, compression="zstd") as writer,
-        batching(targets, variables, write) as batcher,
-    ):
-        yield batcher
+    with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
+        yield write
 
 
 def _schema(variables: list[Variable]) -> pa.Schema:

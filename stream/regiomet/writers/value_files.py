@@ -8,41 +8,52 @@ from contextlib import AbstractContextManager, contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import BinaryIO
 
 from regiomet.model.errors import SettingsError
 from regiomet.model.estimate import Estimates
 from regiomet.model.site import Sites
 from regiomet.model.variables import Variable
+from regiomet.writers.batches import Batcher, Deliver
 from regiomet.writers.csv_file import open_csv
 from regiomet.writers.value_json import ValueEncoder
 
 _JSON_ROWS = 4096
+Opener = Callable[[Path, Sites, list[Variable]], AbstractContextManager[Deliver]]
 
 
-class ValueWriter(Protocol):
-    def write(self, estimates: Estimates) -> None: ...
+class JsonLines:
+    def __init__(self, file: BinaryIO, targets: Sites) -> None:
+        self._file = file
+        self._encoder = ValueEncoder(targets)
 
-
-Opener = Callable[[Path, Sites, list[Variable]], AbstractContextManager[ValueWriter]]
+    def write(self, estimates: Estimates) -> None:
+        for start in range(0, len(estimates), _JSON_ROWS):
+            lines, _ = self._encoder.encode(estimates, slice(start, start + _JSON_ROWS), newline=True)
+            self._file.write(lines.data)
 
 
 @contextmanager
-def open_values(path: str | None, targets: Sites, variables: list[Variable]) -> Iterator[ValueWriter]:
+def open_values(path: str | None, targets: Sites, variables: list[Variable]) -> Iterator[JsonLines | Batcher]:
     """None or "-" is JSON Lines on stdout. A file appears only when it is complete."""
     if path is None or path == "-":
         sys.stdout.flush()
-        yield _JsonLines(sys.stdout.buffer, targets)
-        return
-    opener = _opener(path)
-    with _replacing(path) as partial, opener(partial, targets, variables) as writer:
-        yield writer
+        yield JsonLines(sys.stdout.buffer, targets)
+    elif opener := _table_opener(path):
+        with _replacing(path) as partial, opener(partial, targets, variables) as deliver:
+            batcher = Batcher(targets, variables, deliver)
+            yield batcher
+            batcher.flush()
+    else:
+        with _replacing(path) as partial, partial.open("wb") as file:
+            yield JsonLines(file, targets)
 
 
-def _opener(path: str) -> Opener:
+def _table_opener(path: str) -> Opener | None:
+    """None for JSON Lines."""
     ending = Path(path).suffix.lower()
     if ending in (".jsonl", ".json", ".ndjson") or (not ending and _is_stream(path)):
-        return _open_json_lines
+        return None
     if ending == ".csv":
         return open_csv
     if ending == ".parquet":
@@ -82,20 +93,3 @@ def _replacing(path: str) -> Iterator[Path]:
         partial.replace(final)
     finally:
         partial.unlink(missing_ok=True)
-
-
-class _JsonLines:
-    def __init__(self, file: BinaryIO, targets: Sites) -> None:
-        self._file = file
-        self._encoder = ValueEncoder(targets)
-
-    def write(self, estimates: Estimates) -> None:
-        for start in range(0, len(estimates), _JSON_ROWS):
-            lines, _ = self._encoder.encode(estimates, slice(start, start + _JSON_ROWS), newline=True)
-            self._file.write(lines.data)
-
-
-@contextmanager
-def _open_json_lines(path: Path, targets: Sites, _: list[Variable]) -> Iterator[ValueWriter]:
-    with path.open("wb") as file:
-        yield _JsonLines(file, targets)

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from regiomet.model.times import parse_time
-from regiomet.readers.gts.traffic import Synop, read_reports
+from regiomet.readers.gts.fm12_batch import Synop
+from regiomet.readers.gts.traffic import read_reports
 from tests.readers.reading import decode, read, records
 
 GLOBAL_RECEIVED = parse_time("2011-12-10")

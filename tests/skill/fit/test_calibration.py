@@ -7,6 +7,7 @@ import pytest
 from regiomet.cli.main import main
 from regiomet.model.errors import SettingsError
 from regiomet.model.times import parse_end_time, parse_time
+from regiomet.readers.files import read_in_time_order
 from regiomet.skill.archive import Archive
 from regiomet.skill.fit import hazards as fit_hazards
 from regiomet.skill.fit.roughness import roughness_from_gusts
@@ -16,7 +17,9 @@ from regiomet.tables.site_table import builtin_stations
 
 def test_roughness_from_gusts_follows_knmis_table_for_cabauw(data):
     period = parse_time("2019-01-01"), parse_end_time("2020-12-31")
-    archive = Archive.read([data / "knmi" / "uurgeg_348_2011-2020.zip"], builtin_stations(), *period)
+    archive = Archive.of(
+        read_in_time_order([data / "knmi" / "uurgeg_348_2011-2020.zip"], *period), builtin_stations()
+    )
     ours = np.log(roughness_from_gusts(archive.hours)["z0_m"][0])
     knmi = np.log(np.loadtxt(data / "cabauw" / "z0_sectors.csv", delimiter=",", skiprows=1)[:, 2:].T.ravel())
     assert abs(np.mean(ours - knmi)) < np.log(1.5)

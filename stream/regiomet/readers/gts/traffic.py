@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
 from regiomet.model.sounding import Sounding
 from regiomet.model.times import HOUR, format_time
@@ -12,19 +11,9 @@ from regiomet.readers.dating import calendar_time, latest_time
 from regiomet.readers.findings import Findings
 from regiomet.readers.gts import fm12, fm35
 from regiomet.readers.gts.bulletins import NOISE, Context, Report, find_reports
-from regiomet.readers.gts.fm12_batch import Batch
+from regiomet.readers.gts.fm12_batch import Synop, decode_synops
 from regiomet.readers.gts.framing import split_bufr
 from regiomet.readers.limits import REPORT_CHARACTERS
-
-
-class Synop(NamedTuple):
-    """FM-12 that is ready to be decoded."""
-
-    time: int
-    tidy: str
-    received: float
-    offset_minutes: int
-
 
 Outcome = Synop | Sounding | ReportError | str  # a string is the kind of a report that is skipped
 
@@ -55,21 +44,14 @@ def decode(data: bytes, found: Findings) -> None:
 
             found.add(decode_bufr(data[start:end], found.received), start)
         else:
-            _decode_text(data[start:end], start, found.received, found)
+            _decode_text(data[start:end], start, found)
 
 
-def _decode_text(data: bytes, offset: int, received: float, found: Findings) -> None:
-    batch, known, unknown = Batch(), 0, 0
-    for report, outcome in read_reports(data, received, runs=True):
+def _decode_text(data: bytes, offset: int, found: Findings) -> None:
+    synops, known, unknown = [], 0, 0
+    for report, outcome in read_reports(data, found.received, runs=True):
         if isinstance(outcome, Synop):
-            context = report.context
-            batch.add(
-                context.date_group,
-                outcome.tidy,
-                outcome.received,
-                _correction(context.heading),
-                outcome.offset_minutes,
-            )
+            synops.append(outcome)
         elif isinstance(outcome, Sounding):
             found.soundings.append(outcome)
         elif isinstance(outcome, ReportError):
@@ -81,7 +63,8 @@ def _decode_text(data: bytes, offset: int, received: float, found: Findings) -> 
         else:
             found.skip(outcome)
         known += 1
-    batch.decode(found)
+    if synops:
+        decode_synops(synops, found)
     if known:
         found.skip("foreign", unknown)
     elif unknown:
@@ -126,7 +109,8 @@ def _read_synop(report: Report, received: float) -> Outcome:
     offset_s = int(received - time) if context.stamp else 0
     if abs(offset_s) > HOUR:
         raise ReportError(f"the line is dated {format_time(received)}, but its report {context.date_group}")
-    return Synop(time, text if report.is_run else fm12.tidy(text), received, offset_s // 60)
+    tidy = f"AAXX {context.date_group} {text if report.is_run else fm12.tidy(text)}="
+    return Synop(time, tidy, received, _correction(context.heading), offset_s // 60)
 
 
 def _read_other(context: Context, text: str, received: float) -> Outcome:

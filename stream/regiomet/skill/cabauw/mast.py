@@ -23,6 +23,7 @@ from regiomet.model.variables import estimated_variables
 from regiomet.readers.containers import PathLike
 from regiomet.skill.cabauw.mast_files import MastMonth
 from regiomet.skill.cabauw.mast_inputs import CABAUW, MastInputs
+from regiomet.skill.tables import aligned
 from regiomet.stages.replay import replay
 from regiomet.stages.setup import Setup
 from regiomet.tables.calibration_files import read_calibration
@@ -203,9 +204,7 @@ def mast_table(result: dict[str, Any]) -> str:
                     for limits in (score["paper_rmse"], score["paper_bias"])
                 ]
             )
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines += ["", f"{month['month']}, cloud cover: {month['cloud']}"]
-        lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        lines += ["", f"{month['month']}, cloud cover: {month['cloud']}", aligned(rows, labels=len(rows[0]))]
         reference = "{variable}, {method} against {published}: {rmse:.1f} ({bias:+.1f})"
         lines += [reference.format(published=PUBLISHED, **score) for score in month["references"]]
     return "\n".join(lines)

@@ -7,10 +7,11 @@ from regiomet.model.alert import AlertSettings
 from regiomet.model.calibration import Calibration
 from regiomet.model.settings import AnalysisSettings
 from regiomet.skill.archive import Archive
+from regiomet.skill.cabauw.mast_inputs import CABAUW
 from regiomet.skill.tables import LABELS, aligned, number
 from regiomet.skill.verification import VERIFICATION_SCHEMA, Trial, leave_each_out, summarise
 
-CABAUW, NEIGHBOURS = "06348", ("06240", "06260", "06344", "06356")
+NEIGHBOURS = ("06240", "06260", "06344", "06356")
 METHODS_BY_HEIGHT = {60: ("direct", "aim-1995", "aim"), 200: ("aim-1995",)}
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from regiomet.model.observation import Decoded, Observation, Rejection
 from regiomet.model.times import HOUR
-from regiomet.model.variables import OBSERVED
 from regiomet.readers.dating import nominal_hour
 from regiomet.readers.findings import Findings
 from regiomet.readers.gts.bufr.framing import UPPER_AIR, Message
@@ -20,7 +19,7 @@ from regiomet.readers.gts.bufr.subset import (
     position,
     station_ids,
 )
-from regiomet.readers.gts.bufr.surface import SURFACE_ELEMENTS, measurements
+from regiomet.readers.gts.bufr.surface import SURFACE_ELEMENTS, is_possible, measurements
 from regiomet.readers.gts.bufr.upper_air import LEVEL_ELEMENTS, levels
 from regiomet.readers.levels import make_sounding
 
@@ -70,14 +69,8 @@ def _add_observation(
     correction = max(message.correction, dict(subset).get(_SEQUENCE) or 0)
     values.setdefault("sky_obscured", 0)
     values |= position(given, station)
-    values |= {
-        name: value for name, value in (("correction", correction), ("offset_minutes", offset)) if value
-    }
-    possible = {
-        name: value
-        for name, value in values.items()
-        if OBSERVED[name].minimum <= round(value, OBSERVED[name].decimals) <= OBSERVED[name].maximum
-    }
+    values |= {"correction": correction or math.nan, "offset_minutes": offset or math.nan}
+    possible = {name: value for name, value in values.items() if is_possible(name, value)}
     found.reports.append(Observation(station, hour, possible, *aliases))
 
 

@@ -10,8 +10,8 @@ from typing import Any
 from regiomet.model.times import HOUR
 from regiomet.model.variables import OBSERVED
 from regiomet.readers.gts.bufr.subset import PERIOD, Subset
+from regiomet_kernels.dry_air import ZERO_CELSIUS
 
-ZERO_CELSIUS_K = 273.15
 _HEIGHT = "heightOfSensorAboveLocalGroundOrDeckOfMarinePlatform"
 _SIGNIFICANCE, _STATISTIC, _INCREMENT = "timeSignificance", "firstOrderStatistics", "timeIncrement"
 _TIME_AVERAGED = 2  # code table 0 08 021
@@ -19,6 +19,10 @@ _MEAN = 4  # code table 0 08 023
 _OBSCURED_PERCENT = 113
 _SCREEN_M, _ANEMOMETER_M, _LOWEST_SCREEN_M = 2.0, 10.0, 0.5
 _SHORTEST_EXTREME_MINUTES = 360
+
+
+def is_possible(name: str, value: float) -> bool:
+    return OBSERVED[name].minimum <= round(value, OBSERVED[name].decimals) <= OBSERVED[name].maximum
 
 
 class _Reading:
@@ -33,9 +37,9 @@ class _Reading:
 
     def offer(self, variable: str, value: float, misfit: float = 0.0, height: float | None = None) -> None:
         """The least misfit wins; of equals the first, but the last of a series of minutes."""
-        limits, best = OBSERVED[variable], self.best.get(variable)
-        if not limits.minimum <= round(value, limits.decimals) <= limits.maximum:
+        if not is_possible(variable, value):
             return
+        best = self.best.get(variable)
         if best is None or misfit < best[0] or (misfit == best[0] and self.in_series):
             self.best[variable] = (misfit, value, height)
 
@@ -48,7 +52,7 @@ def _plain(variable: str, scale: float = 1.0, offset: float = 0.0) -> Reader:
 
 
 def _celsius(variable: str) -> Reader:
-    return _plain(variable, offset=-ZERO_CELSIUS_K)
+    return _plain(variable, offset=-ZERO_CELSIUS)
 
 
 def _at_screen(variable: str, offset: float = 0.0) -> Reader:
@@ -82,7 +86,7 @@ def _extreme(variable: str) -> Reader:
         minutes = reading.minutes or _SHORTEST_EXTREME_MINUTES
         on_ground = reading.height and reading.height < _LOWEST_SCREEN_M
         if minutes >= _SHORTEST_EXTREME_MINUTES and not (on_ground and variable == "tmax_c"):
-            reading.offer("ground_tmin_c" if on_ground else variable, value - ZERO_CELSIUS_K)
+            reading.offer("ground_tmin_c" if on_ground else variable, value - ZERO_CELSIUS)
 
     return read
 
@@ -107,8 +111,8 @@ def _weather(reading: _Reading, _: str, code: float) -> None:
 
 
 _READERS: dict[str, Reader] = {
-    "airTemperature": _at_screen("temperature_c", -ZERO_CELSIUS_K),
-    "dewpointTemperature": _at_screen("dewpoint_c", -ZERO_CELSIUS_K),
+    "airTemperature": _at_screen("temperature_c", -ZERO_CELSIUS),
+    "dewpointTemperature": _at_screen("dewpoint_c", -ZERO_CELSIUS),
     "relativeHumidity": _at_screen("rh_percent"),
     "airTemperatureAt2M": _celsius("temperature_c"),
     "dewpointTemperatureAt2M": _celsius("dewpoint_c"),

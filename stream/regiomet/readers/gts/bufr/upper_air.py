@@ -3,8 +3,8 @@
 from math import nan
 
 from regiomet.readers.gts.bufr.subset import Subset
-from regiomet.readers.gts.bufr.surface import ZERO_CELSIUS_K
 from regiomet.readers.levels import Level
+from regiomet_kernels.dry_air import ZERO_CELSIUS
 
 _STANDARD_GRAVITY = 9.80665
 _LEVEL_START = "pressure"
@@ -15,8 +15,8 @@ _COLUMNS = {
     _LEVEL_START: (_PRESSURE, 0.01, 0.0),
     "nonCoordinateGeopotentialHeight": (_HEIGHT, 1.0, 0.0),
     "nonCoordinateGeopotential": (_HEIGHT, 1 / _STANDARD_GRAVITY, 0.0),
-    "airTemperature": (_TEMPERATURE, 1.0, -ZERO_CELSIUS_K),
-    "dewpointTemperature": (_DEWPOINT, 1.0, -ZERO_CELSIUS_K),
+    "airTemperature": (_TEMPERATURE, 1.0, -ZERO_CELSIUS),
+    "dewpointTemperature": (_DEWPOINT, 1.0, -ZERO_CELSIUS),
 }
 LEVEL_ELEMENTS = frozenset(_COLUMNS)
 
