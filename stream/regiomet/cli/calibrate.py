@@ -47,11 +47,8 @@ def run(args: argparse.Namespace) -> None:
     times = archive.hours.times[archive.in_period]
     period = f"{format_time(times[0])} to {format_time(times[-1])}"
     origin = " ".join(f"Fitted on {stations} stations from {period}. {args.credit}".split())
-    files.write_interpolation(folder, fitted.quantities, origin)
-    files.write_roughness(folder, fitted.roughness, origin)
-    if fitted.hazards is builtin.hazards:
+    if kept := fitted.hazards is builtin.hazards:
         say("too little fog or frost to fit on: the built-in model for them is kept")
-        origin = "A copy of the built-in model."
-    files.write_hazards(folder, fitted.hazards, origin)
+    files.write_calibration(folder, fitted, origin, "A copy of the built-in model." if kept else origin)
     say(f"roughness for {len(fitted.roughness)} of {stations} stations (it needs gusts)")
     say(f"wrote {folder}; use it with --calibration, and judge it with `regiomet verify` on another period")

@@ -34,17 +34,16 @@ def run(args: argparse.Namespace) -> int:
     closing, pace_s = load_settings(ClosingSettings, args), load_settings(DemoSettings, args).pace_s
 
     with stoppable(0):
-        from regiomet.demo.playback import FilePlayback, SimulatedPlayback
+        from regiomet.demo.playback import file_playback, simulated_playback
         from regiomet.demo.show import Show
         from regiomet.service.logs import configure_logging
         from regiomet.stages.setup import load_setup
 
         configure_logging(LogSettings(log_level="warning", log_format="text"))
-        playback = (
-            FilePlayback(args.files, args.start, args.end, pace_s)
-            if args.files
-            else SimulatedPlayback(pace_s)
-        )
+        if args.files:
+            playback = file_playback(args.files, args.start, args.end, pace_s)
+        else:
+            playback = simulated_playback(pace_s)
         setup = replace(load_setup(analysis, load_settings(AlertSettings, args)), closing=closing)
         show = Show(setup, web, desk, playback)
         with show.prepared(with_kafka=not args.no_kafka) as broker:

@@ -61,7 +61,9 @@ class Console:
         """Print the hours of which every value is in, each with its alerts."""
         with self._lock:
             lines = self._alert_lines()
-            for key in sorted(key for key, hour in self._hours.items() if self._is_whole(hour)):
+            for key in sorted(
+                key for key, hour in self._hours.items() if len(hour.targets) == len(self._targets)
+            ):
                 if self.hours_shown % _HEADING_EVERY == 0:
                     lines += self._heading()
                 hour = self._hours.pop(key)
@@ -71,9 +73,6 @@ class Console:
                 lines += [self._hour_line(hour), *self._alert_lines()]
         if lines:
             print("\n".join(lines), flush=True)
-
-    def _is_whole(self, hour: _Hour) -> bool:
-        return len(hour.targets) == len(self._targets)
 
     def _note_value(self, record: Record) -> None:
         hour = self._hours[record["time"], record["revision"]]

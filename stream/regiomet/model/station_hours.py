@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from regiomet.model.observation import COLUMN, Observations
 from regiomet.model.site import Sites
+from regiomet.model.sounding import Sounding
 from regiomet.model.times import HOUR
 from regiomet.model.variables import MEASURED
 
@@ -33,6 +35,7 @@ class StationHours:
     stations: Sites
     times: np.ndarray  # int64, an hour apart
     columns: dict[str, np.ndarray]  # float32 (hours, stations), NaN for missing
+    soundings: Sequence[Sounding] = ()  # for the field groups that ask for them
 
     def __len__(self) -> int:
         return len(self.times)

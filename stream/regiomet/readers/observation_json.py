@@ -181,11 +181,8 @@ def _value(variable: Variable, given: Any) -> float | None:
         return float(given)
     value = _number(given, variable.name)
     # Nothing checks these later, and they decide where a report belongs and whether it wins.
-    if (
-        value is not None
-        and variable.name in REPORT_DETAILS
-        and not (variable.minimum <= value <= variable.maximum)
-    ):
+    detail = variable.name in REPORT_DETAILS
+    if detail and value is not None and not variable.minimum <= value <= variable.maximum:
         raise ReportError(f'"{variable.name}" must be from {variable.minimum} to {variable.maximum}')
     return value
 

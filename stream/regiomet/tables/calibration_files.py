@@ -47,30 +47,26 @@ def read_calibration(folder: str | Path | None = None) -> Calibration:
     )
 
 
-def write_roughness(folder: Path, roughness: Sites, origin: str) -> None:
+def write_calibration(folder: Path, calibration: Calibration, origin: str, hazards_origin: str) -> None:
     with (folder / ROUGHNESS).open("w", encoding="utf-8", newline="") as file:
         file.write(f"# regiomet roughness, version {VERSION}. {origin}\n")
-        if len(roughness):
-            write_sites(roughness, file)
+        if len(calibration.roughness):
+            write_sites(calibration.roughness, file)
 
-
-def write_interpolation(folder: Path, quantities: dict[str, QuantityModel], origin: str) -> None:
-    document = {
+    quantities = {
         name: {
             "covariance": _named(COVARIANCE_TERMS, model.covariance),
             "profile_gain": _short(model.profile_gain),
             "character": {c: _named(STATES, row) for c, row in zip(CONTRASTS, model.character, strict=True)},
             "spread": _named(SPREAD_TERMS, model.spread),
         }
-        for name, model in quantities.items()
+        for name, model in calibration.quantities.items()
     }
-    _write_json(folder / INTERPOLATION, document, origin)
+    _write_json(folder / INTERPOLATION, quantities, origin)
 
-
-def write_hazards(folder: Path, model: HazardModel, origin: str) -> None:
-    layers = [[[_short(weight) for weight in row] for row in layer] for layer in model.layers]
-    document = {"predictors": model.predictors, "outputs": HAZARD_OUTPUTS, "layers": layers}
-    _write_json(folder / HAZARDS, document, origin)
+    layers = [[[_short(weight) for weight in row] for row in layer] for layer in calibration.hazards.layers]
+    network = {"predictors": calibration.hazards.predictors, "outputs": HAZARD_OUTPUTS, "layers": layers}
+    _write_json(folder / HAZARDS, network, hazards_origin)
 
 
 def _short(value: float) -> float:

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ HOME = sites((52, 0))
 
 
 def grown(hours, soundings=()):
-    return station_fields(["mixing"], hours, soundings)["grown_height_m"][:, 0]
+    return station_fields(["mixing"], replace(hours, soundings=soundings))["grown_height_m"][:, 0]
 
 
 def test_the_layer_grows_from_dawn_to_the_evening():
@@ -30,7 +31,7 @@ def test_the_layer_grows_from_dawn_to_the_evening():
 
 def test_a_sounding_shapes_the_growth():
     hours = clear_days(HOME)
-    fields = station_fields(["mixing"], hours, [ascent()])
+    fields = station_fields(["mixing"], replace(hours, soundings=[ascent()]))
     assert fields["grown_height_m"][8, 0] < grown(hours)[8]  # held by the night's inversion
     assert not fields["growth_unsounded"].any()
     stable = ascent(temperature_c=np.array([10, 14, 16, 16, 16, 8, -8.0]))
@@ -54,14 +55,14 @@ def test_an_ascent_after_sunrise_brings_its_own_mixed_layer():
 
 @pytest.mark.parametrize("every", [3, 6])
 def test_a_sparse_network_grows_nearly_the_same_layer(every):
-    sparse = station_fields(["mixing"], clear_days(HOME, every=every), [])
+    sparse = station_fields(["mixing"], clear_days(HOME, every=every))
     assert sparse["grown_height_m"][[12, 18], 0] == pytest.approx(grown(clear_days(HOME))[[12, 18]], rel=0.06)
     assert np.isnan(sparse["grown_height_m"][13, 0])
     assert sparse["growth_guessed"][12, 0] == 0
 
 
 def test_a_first_report_at_noon_guesses_the_morning_and_says_so():
-    alone = station_fields(["mixing"], clear_days(HOME, JUNE + 12 * HOUR, hours=1), [])
+    alone = station_fields(["mixing"], clear_days(HOME, JUNE + 12 * HOUR, hours=1))
     assert alone["grown_height_m"].item() == pytest.approx(grown(clear_days(HOME))[12], rel=0.15)
     assert alone["growth_guessed"].item() == 1
 
@@ -91,13 +92,13 @@ def test_an_hour_depends_only_on_the_day_before_it_and_on_stations_that_report()
         for day in range(3)
         for hour, position in [(0, (52, 5)), (6, (52, 5)), (-1, (49, 2)), (12, (49, 2))]
     ]
-    whole = station_fields(GROUPS, hours, soundings)
+    whole = station_fields(GROUPS, replace(hours, soundings=soundings))
     for row in range(72):
         window = hours.take_hours(slice(max(row - ANALYSIS_MEMORY_H, 0), row + 1)).take_stations(
             np.arange(29)
         )
         known = newest_ascents(soundings, stations, int(hours.times[row]))
-        for name, column in station_fields(GROUPS, window, known).items():
+        for name, column in station_fields(GROUPS, replace(window, soundings=known)).items():
             np.testing.assert_array_equal(column[-1], whole[name][row, :29], f"{name} in row {row}")
 
 

@@ -40,7 +40,7 @@ class AtTargets:
 class FieldGroup:
     at_targets: Callable[[AtTargets], Published]
     # Fields for the snapshot, shape (hours, stations). No row may look at a later hour or ascent.
-    at_stations: Callable[[StationHours, Sequence[Sounding]], Columns] | None = None
+    at_stations: Callable[[StationHours], Columns] | None = None
     # Which of those reach `aloft`, by set. "nearby" takes every reporting station; a set of the group's
     # own takes those that have its first field.
     interpolated: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -53,8 +53,8 @@ def chosen_groups(names: Iterable[str]) -> list[FieldGroup]:
     return [import_module(f"{__name__}.{name}").GROUP for name in FIELD_GROUPS if name in wanted]
 
 
-def station_fields(names: Iterable[str], hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
-    found = [group.at_stations(hours, soundings) for group in chosen_groups(names) if group.at_stations]
+def station_fields(names: Iterable[str], hours: StationHours) -> Columns:
+    found = [group.at_stations(hours) for group in chosen_groups(names) if group.at_stations]
     return {name: column.astype(np.float32, copy=False) for some in found for name, column in some.items()}
 
 

@@ -3,14 +3,11 @@
 Gradients are fitted around each station and interpolated as vectors. The balance uses the target's own f.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from regiomet.analysis.aim.surface import Typical
 from regiomet.analysis.fields import AtTargets, FieldGroup, Published
 from regiomet.model.columns import Columns
-from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import StationHours
 from regiomet.model.variables import ESTIMATED
 from regiomet_kernels import geostrophic
@@ -34,7 +31,7 @@ _TEMPERATURE_GRADIENT = ("temperature_gradient_x", "temperature_gradient_y", "te
 _FITTED = ("fitted_mslp_pa", *_PRESSURE_GRADIENT, *_TEMPERATURE_GRADIENT)
 
 
-def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
+def at_stations(hours: StationHours) -> Columns:
     stations = hours.stations
     reported, reduced, temperature = _at_sea_level(hours)
     reporting = ~(np.isnan(reduced) & np.isnan(hours["temperature_c"]) & np.isnan(hours["wind_speed_ms"]))

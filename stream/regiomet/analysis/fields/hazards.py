@@ -1,7 +1,5 @@
 """Fog and frost: the physics and the neighbours' reports feed a small fitted network."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from regiomet.analysis.aim.lowering import Lowered
@@ -10,7 +8,6 @@ from regiomet.analysis.fields import AtTargets, FieldGroup, Published
 from regiomet.model.calibration import CONTRASTS, HAZARD_OUTPUTS, HazardModel
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.errors import SettingsError
-from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours, earlier
 from regiomet.model.times import HOUR
 from regiomet.model.variables import Flag
@@ -62,7 +59,7 @@ MAY_BE_UNKNOWN = (
 NEED_WIND = ("surface_excess", "sensible_heat", "latent_heat", "stability", "friction_velocity")
 
 
-def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
+def at_stations(hours: StationHours) -> Columns:
     temperature, visibility = hours["temperature_c"], hours["visibility_m"]
     code = hours["present_weather_code"]
     depression = clip(temperature - hours["dewpoint_c"], 0, 20)

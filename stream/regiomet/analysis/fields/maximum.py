@@ -24,7 +24,7 @@ SNOW_ALBEDO = 0.5
 ROUNDING = 1e-4  # interpolation must not lift a value that is on a limit over it
 
 
-def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
+def at_stations(hours: StationHours) -> Columns:
     solar_hour = solar_hours(hours.times, hours.stations["longitude"])
     cloud, wind = (
         mean_of_day_so_far(np.ascontiguousarray(hours[name]), solar_hour, *HEATING_HOURS)

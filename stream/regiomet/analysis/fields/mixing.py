@@ -4,14 +4,11 @@ A mixed layer forms over tens of kilometres, so it is grown at the stations, whi
 interpolated. The mechanical height, the class and w* come from the target's own fluxes.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from regiomet.analysis.fields import AtTargets, FieldGroup, Published
 from regiomet.analysis.fields.ascents import morning_ascents, serving_ascents
 from regiomet.model.columns import Columns, unknown_where
-from regiomet.model.sounding import Sounding
 from regiomet.model.station_hours import StationHours
 from regiomet.model.times import HOUR
 from regiomet.model.variables import Flag
@@ -24,10 +21,10 @@ from regiomet_kernels.solar_day import solar_hours
 from regiomet_kernels.sun import sun_vector
 
 
-def at_stations(hours: StationHours, soundings: Sequence[Sounding]) -> Columns:
+def at_stations(hours: StationHours) -> Columns:
     stations = hours.stations
     times = hours.times[0] + HOUR * np.arange(-mixed_layer.LEAD_HOURS, len(hours))
-    ascents = morning_ascents(soundings, stations, int(hours.times[0]), int(hours.times[-1]))
+    ascents = morning_ascents(hours.soundings, stations, int(hours.times[0]), int(hours.times[-1]))
     profile = serving_ascents(ascents, stations, stations["elevation_m"], times)
     deficits = [
         mixed_layer.sounding_deficit(ascent.pressure_hpa * 100, ascent.temperature_c + ZERO_CELSIUS)

@@ -1,6 +1,7 @@
 """From checked reports to the fields of a snapshot: fill each station's gaps, lift it, add its trends."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,16 +40,9 @@ class Network:
 
     def fields(self, hours: StationHours, soundings: Sequence[Sounding] = ()) -> Columns:
         """Float32 (hours, stations) arrays. A row depends on no later one."""
-        return self.lifted(self.settings, *self.filled(hours), soundings)
+        return self.lifted(self.settings, *self.filled(replace(hours, soundings=soundings)))
 
-    def lifted(
-        self,
-        settings: AnalysisSettings,
-        hours: StationHours,
-        air: Air,
-        nearby: Columns,
-        soundings: Sequence[Sounding] = (),
-    ) -> Columns:
+    def lifted(self, settings: AnalysisSettings, hours: StationHours, air: Air, nearby: Columns) -> Columns:
         lifted = method_of(settings).lift(self.places, hours, air)
         fields = lifted.fields() | nearby | {name: hours[name] for name in SHOWN} | self.places.descriptors
         fields["specific_humidity_gkg"] = 1000 * hours["humidity"]
@@ -62,7 +56,7 @@ class Network:
                 "wind_10m_ms": lifted.speed_10m,
             }
             derived = {name: unknown_where(column, nearby["reported"]) for name, column in derived.items()}
-            fields |= station_fields(settings.fields, hours.with_columns(**derived), soundings)
+            fields |= station_fields(settings.fields, hours.with_columns(**derived))
         return {name: np.broadcast_to(column, air.sun.shape) for name, column in fields.items()}
 
     def filled(self, hours: StationHours) -> tuple[StationHours, Air, Columns]:
@@ -84,16 +78,8 @@ class Network:
         radiation = np.where(np.isnan(own_cloud), self._borrowed(measured), measured)
         radiation = known_or(radiation, global_radiation_from_cloud(sun, cloud))
         water = self._borrowed(hours["sea_temperature_c"])
-        air = Air(
-            known_or(temperature, around[0]),
-            known_or(humidity, around[1]),
-            pressure,
-            sun,
-            cloud,
-            radiation,
-            water,
-            cooling(temperature),
-        )
+        screen = known_or(temperature, around[0]), known_or(humidity, around[1])
+        air = Air(*screen, pressure, sun, cloud, radiation, water, cooling(temperature))
 
         hours = hours.with_columns(
             humidity=humidity, dewpoint_c=known_or(hours["dewpoint_c"], dewpoint(vapour))

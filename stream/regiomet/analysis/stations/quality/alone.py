@@ -1,5 +1,7 @@
 """The checks that need one station only: range, internal consistency, steps and stuck sensors."""
 
+from functools import partial
+
 import numpy as np
 
 from regiomet.analysis.stations.quality.air import STORM_MS, dewpoints, standard_pressure_hpa
@@ -47,22 +49,26 @@ FEWEST_STUCK_REPORTS = 4
 def check_alone(hours: StationHours, first_row: int = 0) -> Verdict:
     """Judge the rows from `first_row` on, station by station."""
     start = max(first_row - ALONE_MEMORY_H, 0)
-    verdict = _consistency(_range(Verdict(hours.take_hours(slice(start, None)))))
+    verdict = Verdict(hours.take_hours(slice(start, None)))
+    _range(verdict)
+    _consistency(verdict)
     history, first = verdict.passed, first_row - start
-    return _stuck(_steps(verdict.from_row(first), history, first), history, first)
+    verdict = verdict.from_row(first)
+    _steps(verdict, history, first)
+    _stuck(verdict, history, first)
+    return verdict
 
 
-def _range(verdict: Verdict) -> Verdict:
+def _range(verdict: Verdict) -> None:
     for name, variable in MEASURED.items():
         if name in verdict.passed.columns:
             column = verdict.passed[name]
             complaint = f"is not between {variable.minimum:g} and {variable.maximum:g}"
             outside = (column < variable.minimum) | (column > variable.maximum)
-            verdict = verdict.rejecting(name, "range", outside, complaint)
-    return verdict
+            verdict.reject("range", name, outside, complaint)
 
 
-def _consistency(verdict: Verdict) -> Verdict:
+def _consistency(verdict: Verdict) -> None:
     """Of two values that contradict each other the less dependable goes; the other still faces the rest."""
     hours = verdict.passed
     temperature, dewpoint, wind = hours["temperature_c"], hours["dewpoint_c"], hours["wind_speed_ms"]
@@ -75,25 +81,16 @@ def _consistency(verdict: Verdict) -> Verdict:
     misplaced = (anomaly < PRESSURE_ANOMALY_HPA[0]) | (anomaly > PRESSURE_ANOMALY_HPA[1])
     weak_gust = hours["gust_ms"] < wind - ROUNDING
 
-    def reject(name: str, failed: np.ndarray, reference: np.ndarray, complaint: str) -> None:
-        nonlocal verdict
-        verdict = verdict.rejecting(name, "consistency", failed, complaint, reference)
-
-    reject("dewpoint_c", too_humid, temperature, "is above the temperature, {reference:g} °C")
-    reject(
-        "rh_percent", mismatch, implied, "contradicts temperature and dew point, which give {reference:.0f} %"
-    )
-    reject("gust_ms", weak_gust, wind, "is below the mean wind, {reference:g} m/s")
-    reject(
-        "station_pressure_hpa",
-        misplaced,
-        standard,
-        "is far from the {reference:.0f} hPa usual at this height",
-    )
-    return verdict
+    reject = partial(verdict.reject, "consistency")
+    reject("dewpoint_c", too_humid, "is above the temperature, {reference:g} °C", temperature)
+    contradiction = "contradicts temperature and dew point, which give {reference:.0f} %"
+    reject("rh_percent", mismatch, contradiction, implied)
+    reject("gust_ms", weak_gust, "is below the mean wind, {reference:g} m/s", wind)
+    unusual = "is far from the {reference:.0f} hPa usual at this height"
+    reject("station_pressure_hpa", misplaced, unusual, standard)
 
 
-def _steps(verdict: Verdict, history: StationHours, first: int) -> Verdict:
+def _steps(verdict: Verdict, history: StationHours, first: int) -> None:
     wind = history["wind_speed_ms"]
     stormy = np.fmax(wind, earlier(wind, 1))[first:] >= STORM_MS
     for name, step in STEPS.items():
@@ -104,11 +101,10 @@ def _steps(verdict: Verdict, history: StationHours, first: int) -> Verdict:
         if name.endswith("_hpa"):
             failed &= ~stormy
         complaint = "is too great a step from the last report's {reference:g}"
-        verdict = verdict.rejecting(name, "step", failed, complaint, previous)
-    return verdict
+        verdict.reject("step", name, failed, complaint, previous)
 
 
-def _stuck(verdict: Verdict, history: StationHours, first: int) -> Verdict:
+def _stuck(verdict: Verdict, history: StationHours, first: int) -> None:
     now = history.take_hours(slice(first, None))
     # Fog and melting snow hold temperature and humidity still.
     held = now["temperature_c"] - dewpoints(now) <= SATURATED_DEPRESSION_K
@@ -126,8 +122,7 @@ def _stuck(verdict: Verdict, history: StationHours, first: int) -> Verdict:
             if not name.endswith("_hpa"):
                 failed &= ~held
         complaint = "has not changed for at least {reference} hours"
-        verdict = verdict.rejecting(name, "stuck", failed, complaint, span)
-    return verdict
+        verdict.reject("stuck", name, failed, complaint, span)
 
 
 def _runs(column: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:

@@ -4,13 +4,7 @@ import numpy as np
 
 from regiomet.analysis.stations.quality.air import dewpoints, standard_pressure_hpa
 from regiomet.analysis.stations.quality.buddies import COMPARISON, compare
-from regiomet.analysis.stations.quality.tolerances import (
-    DEPARTURE_PER_SPREAD,
-    GRADUAL_WITHIN,
-    NEIGHBOUR_MEMORY_H,
-    TOLERANCES,
-    Tolerance,
-)
+from regiomet.analysis.stations.quality.tolerances import NEIGHBOUR_MEMORY_H, TOLERANCES, Tolerance
 from regiomet.analysis.stations.quality.verdict import Verdict, unit
 from regiomet.analysis.stations.quality.weather import weather_allowance
 from regiomet.analysis.terrain.site_surfaces import positions_km
@@ -36,14 +30,14 @@ def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
     for name, tolerance in TOLERANCES.items():
         column = dewpoint if name == "dewpoint_c" else hours[name]
         found = _compare(_levelled(name, column, hours.stations), place, order, tolerance.agreement, first)
-        found = found[_condemned(found, tolerance, _room(name, found, tolerance, hours, dewpoint))]
+        found = found[tolerance.condemns(found, _room(name, found, tolerance, hours, dewpoint))]
         if len(found):
             expected = np.full_like(column[first:], np.nan)
             rows, stations = found["row"], found["station"]
             expected[rows - first, stations] = column[rows, stations] - found["departure"]
-            verdict = _reject(verdict, name, expected)
+            _reject(verdict, name, expected)
             if name == "station_pressure_hpa":
-                verdict = _reject_misplaced(verdict, found, first)
+                _reject_misplaced(verdict, found, first)
     return verdict
 
 
@@ -80,18 +74,7 @@ def _room(
     return room + weather_allowance(name, found, hours, dewpoint)
 
 
-def _condemned(found: np.ndarray, tolerance: Tolerance, room: np.ndarray) -> np.ndarray:
-    sign = np.sign(found["departure"])[:, None]
-    # A station that stood still while its neighbours moved, as an island does at dusk, has not jumped.
-    jumps = np.minimum(sign * found["jump"], sign * found["change"] + tolerance.slack)
-    # The more forgiving of the earlier reports counts, since the other may itself have been wrong.
-    shortfall = room + tolerance.jump - np.fmin.reduce(jumps, axis=1)
-    gradual = tolerance.gradual * np.clip(shortfall / (GRADUAL_WITHIN * tolerance.jump), 0, 1)
-    allowed = room + tolerance.departure + DEPARTURE_PER_SPREAD * found["spread"]
-    return np.abs(found["departure"]) > allowed + np.nan_to_num(gradual, nan=tolerance.no_history)
-
-
-def _reject_misplaced(verdict: Verdict, found: np.ndarray, first: int) -> Verdict:
+def _reject_misplaced(verdict: Verdict, found: np.ndarray, first: int) -> None:
     """A pressure that is far off, report after report, shows that the table has the wrong height."""
     lasting = np.abs(found["jump"][:, 0]) < MISPLACED_HPA / 4
     found = found[lasting & (np.abs(found["departure"]) > MISPLACED_HPA)]
@@ -100,13 +83,12 @@ def _reject_misplaced(verdict: Verdict, found: np.ndarray, first: int) -> Verdic
     complaint = "is not from the table's {reference:g} m, to judge by the pressure"
     elevation = verdict.passed.stations["elevation_m"]
     for name in ("temperature_c", "dewpoint_c", "rh_percent"):
-        verdict = verdict.rejecting(name, "spatial", misplaced, complaint, elevation)
-    return verdict
+        verdict.reject("spatial", name, misplaced, complaint, elevation)
 
 
-def _reject(verdict: Verdict, name: str, expected: np.ndarray) -> Verdict:
+def _reject(verdict: Verdict, name: str, expected: np.ndarray) -> None:
     failed, suggested = ~np.isnan(expected), f"{{reference:.1f}}{unit(name)} that the neighbours suggest"
     if name == "dewpoint_c":
         complaint = f"goes with a dew point far from the {suggested}"
-        verdict = verdict.rejecting("rh_percent", "spatial", failed, complaint, expected)
-    return verdict.rejecting(name, "spatial", failed, f"is too far from the {suggested}", expected)
+        verdict.reject("spatial", "rh_percent", failed, complaint, expected)
+    verdict.reject("spatial", name, failed, f"is too far from the {suggested}", expected)

@@ -6,6 +6,8 @@ and 11, which are kept for scoring.
 
 from typing import NamedTuple
 
+import numpy as np
+
 NEIGHBOUR_MEMORY_H = 6  # the spatial check's share of quality control's memory
 
 
@@ -20,6 +22,16 @@ class Tolerance(NamedTuple):
     per_km_relief: float  # and for their difference in height
     no_history: float  # more departure when there is no earlier report to go by
     gradual: float  # more departure, at most, when the value did not jump there
+
+    def condemns(self, found: np.ndarray, room: np.ndarray) -> np.ndarray:
+        sign = np.sign(found["departure"])[:, None]
+        # A station that stood still while its neighbours moved, as an island does at dusk, has not jumped.
+        jumps = np.minimum(sign * found["jump"], sign * found["change"] + self.slack)
+        # The more forgiving of the earlier reports counts, since the other may itself have been wrong.
+        shortfall = room + self.jump - np.fmin.reduce(jumps, axis=1)
+        gradual = self.gradual * np.clip(shortfall / (GRADUAL_WITHIN * self.jump), 0, 1)
+        allowed = room + self.departure + DEPARTURE_PER_SPREAD * found["spread"]
+        return np.abs(found["departure"]) > allowed + np.nan_to_num(gradual, nan=self.no_history)
 
 
 TOLERANCES = {

@@ -7,6 +7,7 @@ import numpy as np
 
 from regiomet.model.station_hours import StationHours
 from regiomet.model.variables import MEASURED
+from regiomet_kernels.formula import Real
 
 _UNITS = {"degC": " °C", "m s-1": " m/s", "W m-2": " W/m²", "degree": "°", "1": ""}
 
@@ -41,7 +42,7 @@ class Finding:
         return f"{self.values[index]:g}{unit(self.variable)} {complaint}"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Verdict:
     passed: StationHours  # with NaN for the values that failed
     findings: tuple[Finding, ...] = ()
@@ -52,26 +53,21 @@ class Verdict:
         return [
             Failure(ids[found.stations[index]], found.variable, found.check, found.reason(index))
             for found in self.findings
-            for index in np.flatnonzero(found.times == self.passed.times[row])
+            for index in np.flatnonzero(found.times == self.passed.times[row]).tolist()
         ]
 
     def from_row(self, first: int) -> "Verdict":
         return Verdict(self.passed.take_hours(slice(first, None)), self.findings)
 
-    def rejecting(
-        self,
-        variable: str,
-        check: str,
-        failed: np.ndarray,
-        complaint: str,
-        reference: np.ndarray | float = 0.0,
-    ) -> "Verdict":
-        """This verdict with more values refused. One that is missing or already refused does not count."""
+    def reject(
+        self, check: str, variable: str, failed: np.ndarray, complaint: str, reference: Real = 0.0
+    ) -> None:
+        """Refuse more values. One that is missing or already refused does not count."""
         if not failed.any():
-            return self
+            return
         column = self.passed[variable].copy()
         where = np.divmod(np.flatnonzero(failed & ~np.isnan(column)), column.shape[1])
         times, references = self.passed.times[where[0]], np.broadcast_to(reference, column.shape)[where]
-        found = Finding(variable, check, complaint, times, where[1], column[where], references)
+        self.findings += (Finding(variable, check, complaint, times, where[1], column[where], references),)
         column[where] = np.nan
-        return Verdict(self.passed.with_columns(**{variable: column}), (*self.findings, found))
+        self.passed = self.passed.with_columns(**{variable: column})

@@ -22,10 +22,10 @@ def decode_bufr(data: bytes, received: float) -> Decoded:
         if not isinstance(part, Message):
             found.add(part)
             continue
-        subsets += part.subsets
+        subsets, place = subsets + part.subsets, f"byte {part.start}"
         if cause := _spent(subsets, lost_s):
             reason = f"this BUFR message and those after it were not tried: {cause}"
-            found.add(Decoded(rejections=[Rejection(reason, data[part.start :], part.place)]))
+            found.add(Decoded(rejections=[Rejection(reason, data[part.start :], place)]))
             break
         started = time.monotonic()
         try:
@@ -33,7 +33,7 @@ def decode_bufr(data: bytes, received: float) -> Decoded:
         except WorkerError as error:
             lost_s += time.monotonic() - started
             decoded = Decoded(rejections=[Rejection(str(error), b"")])
-        rejections = [replace(r, original=part.original, place=part.place) for r in decoded.rejections]
+        rejections = [replace(r, original=part.heading + part.data, place=place) for r in decoded.rejections]
         found.add(replace(decoded, rejections=rejections))
     return found.decoded()
 

@@ -27,14 +27,6 @@ class Message:
     year_of_century: int
     table_version_at: int  # the byte that holds the version of the master table
 
-    @property
-    def original(self) -> bytes:
-        return self.heading + self.data
-
-    @property
-    def place(self) -> str:
-        return f"byte {self.start}"
-
 
 def split_messages(data: bytes) -> Iterator[Message | Decoded]:
     """The messages worth decoding, and the fate of the others."""
