@@ -109,12 +109,8 @@ def dense(matrix: np.ndarray, inputs: np.ndarray, floor: float) -> np.ndarray:
             total[:size] = row[0]
             for k in range(0, features - 3, 4):
                 a, b, c, d = row[k + 1], row[k + 2], row[k + 3], row[k + 4]
-                w, x, y, z = (
-                    inputs[k, start:],
-                    inputs[k + 1, start:],
-                    inputs[k + 2, start:],
-                    inputs[k + 3, start:],
-                )
+                w, x = inputs[k, start:], inputs[k + 1, start:]
+                y, z = inputs[k + 2, start:], inputs[k + 3, start:]
                 for i in range(size):
                     total[i] += (a * w[i] + b * x[i]) + (c * y[i] + d * z[i])
             for k in range(features - features % 4, features):

@@ -68,10 +68,8 @@ def _direct(
 def _stations(snapshot: Snapshot, target: Sites, weights: dict[str, Weights]) -> list[dict[str, Any]]:
     stations, shares = snapshot.stations, {}
     for name in QUANTITIES:
-        used = weights[name].used[0]
-        shares[name] = dict(
-            zip(weights[name].neighbours[0, :used].tolist(), weights[name].weights[0], strict=False)
-        )
+        rows = weights[name].neighbours[0, : weights[name].used[0]].tolist()
+        shares[name] = dict(zip(rows, weights[name].weights[0], strict=False))
     distance = np.linalg.norm(positions_km(stations) - positions_km(target), axis=1)
     return [
         {

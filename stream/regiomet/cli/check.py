@@ -91,11 +91,9 @@ def _nearest(targets: Sites, stations: Sites, count: int) -> tuple[np.ndarray, n
     from regiomet_kernels.earth import EARTH_RADIUS_KM
     from regiomet_kernels.neighbours import nearby_order, nearest
 
-    points = positions_km(targets)
+    points, places = positions_km(targets), positions_km(stations)
     order = nearby_order(points)
-    found = nearest(
-        points[order], positions_km(stations), np.arange(len(stations)), min(count, len(stations))
-    )
+    found = nearest(points[order], places, np.arange(len(places)), min(count, len(places)))
     rows, chords = (part[np.argsort(order)] for part in found)
     return rows, 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS_KM), 1))
 

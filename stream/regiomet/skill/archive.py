@@ -7,7 +7,6 @@ import numpy as np
 
 from regiomet.analysis.stations.history import stations_of
 from regiomet.analysis.stations.merge import winners
-from regiomet.analysis.stations.quality import check_alone
 from regiomet.model.errors import InputError, SettingsError
 from regiomet.model.observation import Decoded, Observations
 from regiomet.model.site import Sites
@@ -56,10 +55,6 @@ class Archive:
             grid[:, np.searchsorted(times, time), column[station]] = values
         hours = StationHours(stations, times, dict(zip(HOURLY, grid, strict=True)))
         return cls(hours, np.isin(times, reported) & (times >= (times[0] if start is None else start)))
-
-    def checked(self) -> "Archive":
-        """Without the values that a station's own record shows to be wrong. Neighbours have no say."""
-        return Archive(check_alone(self.hours).passed, self.in_period)
 
     def rows(self, ids: Sequence[str], flag: str) -> np.ndarray:
         row_of = self.hours.stations.row_of

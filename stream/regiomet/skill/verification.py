@@ -13,6 +13,7 @@ from regiomet.analysis.regionaliser import estimate_columns
 from regiomet.analysis.scoring.leave_out import for_each, interpolate, nearest_available, others
 from regiomet.analysis.scoring.scores import brier_scores, coverage, error_scores
 from regiomet.analysis.scoring.truth import below, observed
+from regiomet.analysis.stations.quality import check_alone
 from regiomet.analysis.terrain.site_surfaces import (
     SiteSurfaces,
     positions_km,
@@ -66,7 +67,8 @@ class Outcome:
 
 
 def prepared(archive: Archive, settings: AnalysisSettings, calibration: Calibration) -> StationHours:
-    hours = (archive.checked() if settings.quality_control else archive).hours
+    """Without the values that a station's own record shows to be wrong. Neighbours have no say."""
+    hours = check_alone(archive.hours).passed if settings.quality_control else archive.hours
     stations = with_roughness(hours.stations, calibration.roughness, over_terrain=True)
     return replace(hours, stations=with_elevations(stations, settings.max_distance_km))
 

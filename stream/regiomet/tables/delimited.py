@@ -35,9 +35,7 @@ def read_delimited(text: TextIO, source: str) -> Delimited:
 
 
 def _lines(text: TextIO, source: str) -> Iterator[str]:
-    number = 0
-    while line := text.readline(MAX_LINE_CHARACTERS + 1):
-        number += 1
+    for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS + 1), ""), 1):
         if len(line) > MAX_LINE_CHARACTERS:
             raise SettingsError(f"{source}, line {number}: longer than {MAX_LINE_CHARACTERS:,} characters")
         yield line

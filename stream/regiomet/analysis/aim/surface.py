@@ -228,9 +228,8 @@ class Surface:
         if not is_grass.all():
             grass = Fluxes(*(column.copy() for column in fluxes))
             as_grass = replace(self._of_sites(~is_grass), **_GRASS)
-            for column, part in zip(
-                grass, as_grass.fluxes(speed_10m[:, ~is_grass], STANDARD_WIND_HEIGHT_M), strict=True
-            ):
+            over_grass = as_grass.fluxes(speed_10m[:, ~is_grass], STANDARD_WIND_HEIGHT_M)
+            for column, part in zip(grass, over_grass, strict=True):
                 column[:, ~is_grass] = part
             own, usual = (
                 scalar_differences(STANDARD_SCREEN_HEIGHT_M, top, *one[1:4]) for one in (fluxes, grass)

@@ -51,18 +51,6 @@ class MastMonth:
         return self.columns.get(name, np.full(len(self.times), np.nan))
 
 
-def first_bytes(path: str, count: int) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            return file.read(count)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-
-
-def is_netcdf(path: str) -> bool:
-    return first_bytes(path, 4) in (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-
-
 def read_mast(paths: Iterable[str]) -> list[MastMonth]:
     """The months that the files cover, in order. Where two files give a value, the later one counts."""
     months: dict[np.datetime64, dict[str, np.ndarray]] = defaultdict(dict)

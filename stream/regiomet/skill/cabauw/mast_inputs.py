@@ -13,7 +13,7 @@ from regiomet.model.observation import COLUMN, Observations
 from regiomet.model.site import NUMBER_COLUMNS, SECTORS, Sites
 from regiomet.readers.containers import PathLike, list_files
 from regiomet.readers.files import read_in_time_order
-from regiomet.skill.cabauw.mast_files import MastMonth, first_bytes, is_netcdf, read_mast
+from regiomet.skill.cabauw.mast_files import MastMonth, read_mast
 from regiomet.tables.encoding import open_text
 from regiomet.tables.site_table import builtin_stations
 from regiomet_kernels.constants import STEFAN_BOLTZMANN
@@ -29,6 +29,7 @@ SWINBANK = 9.35e-6  # the clear sky's emissivity over T², as in the flux librar
 
 # What the mast lacks and other reports may give. Their wind, temperature and humidity are not used.
 _SKY = ("cloud_okta", "sky_obscured", "global_radiation_wm2", "mslp_hpa")
+_NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _SECTOR_HEADINGS = ["dd_from_deg", "dd_to_deg", "z0_summer_m", "z0_winter_m"]
 
 
@@ -42,13 +43,11 @@ class MastInputs:
     @classmethod
     def read(cls, paths: Iterable[PathLike]) -> "MastInputs":
         """CESAR files, a table of z0 by sector and files of reports, told apart by content."""
-        files = list_files(paths)
-        masts = [file for file in files if is_netcdf(file)]
+        starts = [(file, _start_of(file)) for file in list_files(paths)]
+        masts = [file for file, start in starts if start.startswith(_NETCDF_MARKS)]
         if not masts:
             raise InputError("none of the files is a CESAR NetCDF file of the Cabauw mast")
-        tables = [
-            file for file in files if b"dd_from_deg" in first_bytes(file, 2000).replace(b"\0", b"").lower()
-        ]
+        tables = [file for file, start in starts if b"dd_from_deg" in start.replace(b"\0", b"").lower()]
         if len(tables) > 1:
             raise InputError(f"{tables[0]} and {tables[1]} both give the roughness by sector; name one")
         stations = builtin_stations()
@@ -56,7 +55,7 @@ class MastInputs:
             z0 = np.full((len(stations), 2 * SECTORS), np.nan, np.float32)
             z0[stations.row_of[CABAUW]] = read_sector_roughness(tables[0])
             stations = stations.with_numbers(z0_m=z0)
-        others = [file for file in files if file not in masts + tables]
+        others = [file for file, _ in starts if file not in masts + tables]
         return cls(read_mast(masts), others, stations, tables[0] if tables else None)
 
     def reports(self, month: MastMonth) -> tuple[Observations, str]:
@@ -96,6 +95,14 @@ class MastInputs:
             cloud_source = "assumed" if np.isnan(columns["cloud_okta"]).all() else "longwave radiation"
         mast = Observations.from_columns([CABAUW] * len(month.times), month.times, columns)
         return Observations.concatenate([mast, network.take(~own)]), cloud_source
+
+
+def _start_of(path: str) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            return file.read(2000)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
 
 
 def _cloud_from_longwave(month: MastMonth) -> np.ndarray:

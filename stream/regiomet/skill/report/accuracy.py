@@ -6,7 +6,7 @@ from typing import Any
 
 from regiomet.model.settings import METHODS
 from regiomet.skill.report import charts
-from regiomet.skill.report.markup import Markup, dig, folded, number, panels, section, table, tag
+from regiomet.skill.report.markup import Markup, dig, number, panels, section, table, tag
 
 VARIABLES = {
     "wind_speed_ms": ("Wind speed", "m/s"),
@@ -166,4 +166,5 @@ def _rmse_table(result: Result, kind: str, keys: Sequence[Key], labels: Sequence
             )
             rows.append([label, *cells])
     headings = [tag("span", tag("small", VARIABLES[variable][0]), method) for method, variable in columns]
-    return folded("The numbers: RMSE, and bias in grey", table((kind, *headings), rows))
+    numbers = table((kind, *headings), rows)
+    return numbers and tag("details", tag("summary", "The numbers: RMSE, and bias in grey"), numbers)

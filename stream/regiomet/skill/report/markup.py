@@ -54,10 +54,6 @@ def panels(figures: Iterable[Markup | None], kind: str = "panels") -> Markup | N
     return tag("div", *drawn, class_=kind) if drawn else None
 
 
-def folded(summary: str, content: Markup | None) -> Markup | None:
-    return content and tag("details", tag("summary", summary), content)
-
-
 def dig(tree: Any, *keys: str) -> Any:
     """The value at a path, or None if some part is absent or the value is no finite number."""
     for key in keys:

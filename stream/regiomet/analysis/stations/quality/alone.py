@@ -91,8 +91,7 @@ def _consistency(verdict: Verdict) -> None:
 
 
 def _steps(verdict: Verdict, history: StationHours, first: int) -> None:
-    wind = history["wind_speed_ms"]
-    stormy = np.fmax(wind, earlier(wind, 1))[first:] >= STORM_MS
+    stormy = np.fmax(history["wind_speed_ms"], earlier(history["wind_speed_ms"], 1))[first:] >= STORM_MS
     for name, step in STEPS.items():
         column = np.ascontiguousarray(history[name], np.float32)
         previous = np.full_like(column[first:], np.nan)
