@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from regiomet.analysis.absence import too_thin
 from regiomet.analysis.aim.interpolation import Aloft, FieldSet, FieldTable, field_sets, site_rows
 from regiomet.analysis.aim.lowering import Lowered
 from regiomet.analysis.aim.methods import method_of
@@ -22,7 +23,7 @@ from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding
-from regiomet.model.variables import estimated_variables
+from regiomet.model.variables import Flag, estimated_variables
 from regiomet_kernels.neighbours import nearby_order
 
 PART_SIZE = 25_000  # targets: enough to hide Python's overhead, and few enough for the processor's cache
@@ -73,6 +74,13 @@ class Part:
             )  # fmt: skip
             aloft[name] = hour.tables[name].at(weights, (1, len(self.places)), settings.max_distance_km)
         return aloft
+
+    def thin(self, hour: _Hour, reach_km: float) -> np.ndarray:
+        thin = np.zeros(len(self.places), bool)
+        if len(absent := hour.snapshot.absent) > 1:  # one alone cannot outnumber those that are left
+            present, order = hour.stations[hour.available["temperature"], :3], self._order
+            thin[order] = too_thin(self.places.position[order], present, absent, reach_km)
+        return thin
 
 
 class Regionaliser:
@@ -132,9 +140,10 @@ class Regionaliser:
     def lower_part(self, part: Part, hour: _Hour) -> tuple[Lowered, Columns, np.ndarray]:
         aloft = part.interpolate(self.settings, self._sets, hour)
         time = np.array([[hour.snapshot.time]])
-        return estimate_columns(
+        lowered, columns, flags = estimate_columns(
             self.settings, self.calibration, part.places, time, aloft, hour.snapshot.soundings
         )
+        return lowered, columns, flags | part.thin(hour, self.settings.max_distance_km) * np.uint32(Flag.THIN)
 
     def _estimate_part(self, hour: _Hour, results: Columns, all_flags: np.ndarray, part: Part) -> None:
         _, columns, flags = self.lower_part(part, hour)

@@ -45,12 +45,17 @@ class AlertSettings:
         0.4, "probability of ground frost in 6 h that raises an alert", within=(0.01, 1)
     )
     alert_clear_ratio: float = setting(
-        0.5, "an alert stands while the probability is this share of its threshold", within=(0.05, 1)
+        0.25, "an alert stands while the probability is this share of its threshold", within=(0.05, 1)
     )
     alert_clear_after_h: int = setting(
         2, "an alert clears this long after it last reached that share", within=(1, 24)
     )
-    alert_validity_h: int = setting(6, "an alert expires unless data renews it this soon", within=(2, 48))
+    alert_validity_h: int = setting(12, "an alert ends unless data renews it this soon", within=(2, 48))
+
+    @property
+    def silence_h(self) -> int:
+        """How long an alert outlasts its target's data. It spans the step of a 6-hourly network."""
+        return min(self.alert_validity_h, max(6, self.alert_validity_h // 2))
 
     def threshold(self, hazard: str) -> float:
         return getattr(self, f"{hazard}_threshold")
@@ -67,7 +72,7 @@ class Alert:
     severity: str
     time: int
     valid_until: int  # equal to `time` when the episode is over
-    probability: float | None  # None when expired
+    probability: float | None  # None when unknown
     reason: str
     threshold: float
     since: int  # when the episode was raised
@@ -76,10 +81,16 @@ class Alert:
     longitude: float
     sequence: int = 0  # counts the episode's messages
     replaces: tuple[int, ...] = ()  # times of the messages just before this one that it supersedes
+    retracted: bool = False  # cleared because a revision shows that it should not have been raised
 
     @property
     def active(self) -> bool:
         return self.state in ("raised", "updated")
+
+    @property
+    def change(self) -> str:
+        """The state, in the word that people are told."""
+        return "retracted" if self.retracted else self.state
 
     def record(self) -> dict[str, Any]:
         return {
@@ -100,6 +111,7 @@ class Alert:
             "longitude": self.longitude,
             "sequence": self.sequence,
             "replaces": [format_time(time) for time in self.replaces],
+            **({"retracted": True} if self.retracted else {}),
         }
 
     @classmethod
@@ -122,6 +134,7 @@ class Alert:
                 name=str(record["name"] or ""),
                 sequence=int(record["sequence"]),
                 replaces=tuple(map(parse_time, record["replaces"])),
+                retracted=record.get("retracted") is True,
             )
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"not an alert record ({type(error).__name__}: {error})") from None

@@ -26,6 +26,14 @@ class Estimates:
     def __len__(self) -> int:
         return len(self.targets)
 
+    def differs_from(self, other: "Estimates") -> np.ndarray:
+        """The targets whose record is another, apart from its revision."""
+        differs = (self.flags != other.flags) | (self.method != other.method)
+        for name, column in self.columns.items():
+            ours, theirs = (as_published(name, one) for one in (column, other.columns[name]))
+            differs |= (ours != theirs) & ~(np.isnan(ours) & np.isnan(theirs))
+        return differs
+
     def records(self) -> Iterator[dict[str, Any]]:
         """The value records, one by one. Publishing writes the same JSON straight from the columns."""
         time = format_time(self.time)
@@ -45,6 +53,11 @@ class Estimates:
                 **{name: column[row] for name, column in columns.items()},
                 "flags": flag_names(self.flags[row]),
             }
+
+
+def as_published(name: str, column: np.ndarray) -> np.ndarray:
+    """The numbers that users see in the value records."""
+    return np.round(column.astype(np.float64), ESTIMATED[name].decimals)
 
 
 def published(variable: Variable, column: np.ndarray) -> list[Any]:

@@ -85,6 +85,9 @@ class ClosingSettings:
     deadline_s: float = setting(
         1200.0, "publish an incomplete hour this long after its nominal time", within=(0, 86_400)
     )
+    patience: float = setting(
+        4.0, "a network that is usually later gets up to this many times as long", within=(1, 24)
+    )
     settle_s: float = setting(
         5.0, "an hour that arrives past its deadline waits until it is this long quiet", within=(0, 3600)
     )
@@ -92,3 +95,7 @@ class ClosingSettings:
     revision_interval_s: float = setting(
         60.0, "late reports are gathered this long before revising", within=(0, 86_400)
     )
+
+    @property
+    def longest_wait_s(self) -> float:
+        return self.patience * self.deadline_s

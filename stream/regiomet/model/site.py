@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -157,3 +158,22 @@ class Sites:
         for name in sorted(self.texts):
             digest.update("\0".join([name, *self.texts[name]]).encode())
         return digest.hexdigest()[:16]
+
+    def row_digests(self) -> np.ndarray:
+        """A number for each site that changes when its row does, whatever the other rows and columns."""
+        digests = np.zeros(len(self), np.uint64)
+        for name, column in {"id": self.ids, **self.texts, **self.numbers}.items():
+            if column.dtype == object:
+                cells = np.array([zlib.crc32(text.encode(errors="replace")) for text in column], np.uint64)
+            else:
+                bits = np.where(np.isnan(column), 0, column + np.pi).astype(np.float64).view(np.uint64)
+                sectors = np.broadcast_to(bits, (len(self), 36)) if bits.ndim == 2 else bits[:, None]
+                cells = _scrambled(sectors * np.arange(1, 2 * sectors.shape[1], 2, dtype=np.uint64)).sum(1)
+            digests += _scrambled(cells * np.uint64(zlib.crc32(name.encode()) | 1))
+        return digests
+
+
+def _scrambled(bits: np.ndarray) -> np.ndarray:
+    """Zero, which stands for an empty cell, stays zero."""
+    mixed = (bits ^ bits >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed ^ mixed >> np.uint64(29)

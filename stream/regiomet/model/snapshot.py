@@ -13,6 +13,10 @@ from regiomet.model.sounding import Sounding, sounding_from_record, sounding_rec
 SNAPSHOT_VERSION = 1
 
 
+def _nowhere() -> np.ndarray:
+    return np.empty((0, 3))
+
+
 @dataclass(frozen=True)
 class Snapshot:
     time: int
@@ -21,6 +25,10 @@ class Snapshot:
     fields: dict[str, np.ndarray]  # float32, a value a station
     soundings: list[Sounding] = field(default_factory=list)
     fingerprints: dict[str, str] = field(default_factory=dict)  # of the setup that made it
+    # Positions, in km from the Earth's centre, of stations that are missing:
+    absent: np.ndarray = field(default_factory=_nowhere)  # thermometers that usually report at this hour
+    awaited: np.ndarray = field(default_factory=_nowhere)  # any whose report may yet come
+    more: bool = False  # another snapshot was sent with this one, and follows it
 
     def to_bytes(self) -> bytes:
         header = {
@@ -32,6 +40,9 @@ class Snapshot:
             "fields": list(self.fields),
             "soundings": [sounding_record(sounding) for sounding in self.soundings],
             "fingerprints": self.fingerprints,
+            "absent": self.absent.tolist(),
+            "awaited": self.awaited.tolist(),
+            "more": self.more,
         }
         arrays = [np.array(list(columns.values())) for columns in (self.stations.numbers, self.fields)]
         return pack("snapshot", SNAPSHOT_VERSION, header, arrays)
@@ -51,4 +62,7 @@ class Snapshot:
             dict(zip(header["fields"], fields, strict=True)),
             [sounding_from_record(record) for record in header["soundings"]],
             header["fingerprints"],
+            np.array(header.get("absent", ()), float).reshape(-1, 3),
+            np.array(header.get("awaited", ()), float).reshape(-1, 3),
+            header.get("more", False),
         )

@@ -163,6 +163,7 @@ class Flag(IntFlag):
     MAXIMUM_WINDY = auto()
     MAXIMUM_SNOW = auto()
     MAXIMUM_LATITUDE = auto()
+    THIN = auto()
 
 
 FLAG_MEANINGS = {
@@ -183,6 +184,7 @@ FLAG_MEANINGS = {
     Flag.MAXIMUM_WINDY: "Too windy for Gold's method",
     Flag.MAXIMUM_SNOW: "Lying snow upsets Gold's method",
     Flag.MAXIMUM_LATITUDE: "Gold's heat amounts hold near 50° N only",
+    Flag.THIN: "Most of the usual stations nearby are missing from this hour, so it changes no alert",
 }
 
 

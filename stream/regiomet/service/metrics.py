@@ -49,7 +49,7 @@ GAUGES = {
 _KNOWN_LABELS = {
     "reports": "decoded rejected nil ship metar foreign sounding"
     " accepted duplicate late too_old future unknown_station",
-    "hours_closed": "complete deadline revision overflow",
+    "hours_closed": "complete deadline revision settled overflow",
 }
 # Prometheus reads "hours" in a name as a unit.
 _EXPORTED_AS = {"hours_closed": "hour_closings", "open_hours": "open_hour_windows"}
@@ -79,7 +79,7 @@ class Metrics:
         for name, labels in _KNOWN_LABELS.items():
             for label in labels.split():
                 self._counters[name].labels(label)
-        for hazard, state in product(HAZARDS, STATES):
+        for hazard, state in product(HAZARDS, (*STATES, "retracted")):
             self._counters["alert_changes"].labels(hazard, state)
         self._stage_seconds = Histogram(
             PREFIX + "stage_seconds",

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from regiomet.analysis.alerts.hysteresis import RAISED, STANDING
-from regiomet.analysis.alerts.rule import apply_rule, as_published
+from regiomet.analysis.alerts.hysteresis import CLEARED, RAISED, RESPITE_H, STANDING
+from regiomet.analysis.alerts.rule import apply_rule
 from regiomet.model.alert import HAZARD_DETAILS, AlertSettings
+from regiomet.model.estimate import as_published
 
 ALERT_PROBABILITY = {hazard: details.field for hazard, details in HAZARD_DETAILS.items()}
 SPELL_GAP_H = 6  # reports of a hazard at most this far apart belong to one event
@@ -19,11 +20,12 @@ def score_alerts(
     event_ahead: np.ndarray,
     neighbours_now: np.ndarray,
     settings: AlertSettings,
+    bad: np.ndarray | bool = False,
 ) -> dict[str, Any]:
     """Score arrays of (consecutive hours, stations), with NaN for unknown. A ratio of nothing is None.
 
     `event_ahead` covers the hours that `probability` speaks of. The baseline is the same rule and threshold,
-    driven by the share of the neighbours that have the hazard now.
+    driven by the share of the neighbours that have the hazard now. `bad` is where it would be severe.
 
     events             spells of the hazard that began after a report without it
     hit_rate           the share of them with an alert at some time
@@ -33,10 +35,12 @@ def score_alerts(
     episodes           alerts whose outcome is known
     false_alarm_ratio  the share of them that the hazard neither accompanied nor followed in time
     time_in_alert      the share of the observed hours
+    messages           all that the rule sent
+    raised_again       alerts within three hours of an all-clear
     """
     field, threshold = ALERT_PROBABILITY[hazard], settings.threshold(hazard)
     ours, baseline = (
-        _scores(_raised_at(as_published(field, driver), threshold, settings), event_now, event_ahead)
+        _scores(*_run(as_published(field, driver), bad, threshold, settings), event_now, event_ahead)
         for driver in (probability, neighbours_now)
     )
     if np.isnan(neighbours_now).all():
@@ -44,22 +48,26 @@ def score_alerts(
     return {"field": field, "threshold": threshold, **ours, "baseline": baseline}
 
 
-def _raised_at(probability: np.ndarray, threshold: float, settings: AlertSettings) -> np.ndarray:
-    """The row at which the standing alert was raised, or −1 where none stands."""
-    stations = probability.shape[1]
+def _run(
+    probability: np.ndarray, bad: np.ndarray | bool, threshold: float, settings: AlertSettings
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rule's changes, and where an alert stands."""
+    stations, bad = probability.shape[1], np.broadcast_to(bad, probability.shape).copy()
     standing, thresholds = np.zeros(stations, STANDING), np.full(stations, float(threshold))
-    severity, stands = np.ones(stations, np.int8), standing["severity"]
     changes, active = np.empty(probability.shape, np.uint8), np.empty(probability.shape, bool)
     for hour, row in enumerate(np.ascontiguousarray(probability)):
-        changes[hour] = apply_rule(standing, row, severity, thresholds, hour, settings)
-        active[hour] = stands
-    return np.where(active, _latest((changes & RAISED) > 0), -1)
+        changes[hour] = apply_rule(standing, row, bad[hour], thresholds, hour, settings)
+        active[hour] = standing["severity"]
+    return changes, active
 
 
-def _scores(raised_at: np.ndarray, event_now: np.ndarray, event_ahead: np.ndarray) -> dict[str, Any]:
-    hours, stations = raised_at.shape
+def _scores(
+    changes: np.ndarray, active: np.ndarray, event_now: np.ndarray, event_ahead: np.ndarray
+) -> dict[str, Any]:
+    (hours, stations), raised, cleared_at = active.shape, changes & RAISED > 0, _latest(changes == CLEARED)
+    raised_at = np.where(active, _latest(raised), -1)
     row, station = np.meshgrid(np.arange(hours), np.arange(stations), indexing="ij")
-    active, present, known = raised_at >= 0, event_now > 0, ~np.isnan(event_now)
+    present, known = event_now > 0, ~np.isnan(event_now)
 
     last_report, last_event = _before(_latest(known)), _before(_latest(present))
     begins = present & ((last_event < 0) | (row - last_event > SPELL_GAP_H))
@@ -84,6 +92,8 @@ def _scores(raised_at: np.ndarray, event_now: np.ndarray, event_ahead: np.ndarra
         "episodes": int(judged),
         "false_alarm_ratio": float(1 - came_true / judged) if judged else None,
         "time_in_alert": _share(active[known]),
+        "messages": int(np.bitwise_count(changes).sum()),
+        "raised_again": int((raised & (cleared_at >= 0) & (row - cleared_at <= RESPITE_H)).sum()),
     }
 
 

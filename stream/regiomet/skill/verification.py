@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from regiomet.analysis.aim.interpolation import INVERSE_DISTANCE_NEIGHBOURS
+from regiomet.analysis.alerts.rule import evidence
 from regiomet.analysis.fields.core import SD_FIELDS
 from regiomet.analysis.fields.hazards import FOG_M
 from regiomet.analysis.regionaliser import estimate_columns
@@ -209,7 +210,8 @@ def _hazard_scores(outcome: Outcome, risks: Columns, alerts: AlertSettings) -> d
             chance, now, ahead, around = map(
                 hourly, (risks[name], truth[hazard], truth[name], context[hazard])
             )
-            scored[hazard] = score_alerts(hazard, chance, now, ahead, around, alerts)
+            bad = hourly(evidence(hazard, risks, risks[name].shape)[1]) > 0
+            scored[hazard] = score_alerts(hazard, chance, now, ahead, around, alerts, bad)
     minimum = error_scores(truth["min_temperature_6h_c"] - risks["min_temperature_6h_c"])
     return {
         "hazards": {name: score for name, score in hazards.items() if score},

@@ -3,20 +3,27 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from regiomet.analysis.absence import ENOUGH_STATIONS
 from regiomet.analysis.stations.history import History
 from regiomet.model.settings import ClosingSettings
 from regiomet.model.times import DAY, HOUR, format_time
+from regiomet.stages.attendance import Attendance
 from regiomet.stages.contract import Clock
+from regiomet.stages.habit import Habit
 
 EARLIEST_S = 35 * 60  # a half-hourly report belongs to the coming hour
-ON_THE_HOUR_MINUTES = 10
 MOST_OPEN_HOURS, MOST_OPEN_REPORTS = 1000, 1_000_000
-_THIN_HOURS_THAT_ARE_REAL = 24
-_LONGEST_SETTLING = 240  # in units of settle_s, so that an endless trickle cannot hold an hour open
+_STRAY_HOURS_THAT_ARE_REAL = 24
+_DISTANT_INTERVALS = 15  # late reports of stations that do not count are gathered this much longer
+# In units of settle_s, for an hour that begins to arrive past its deadline:
+_QUIET_IF_SPARSE, _QUIET_IF_SPARSE_AND_LIVE = 6, 60  # sparse is with under half of its stations
+_LONGEST_SETTLING = 240  # so that an endless trickle cannot hold it open
 
 
 @dataclass
 class HourLog:
+    """Of the stations that count, once one of them has reported."""
+
     first_arrived: float  # on the input topic
     last_arrived: float
     first_read: float  # by this stage's clock
@@ -35,21 +42,28 @@ class Pending:
 
 
 class Closing:
-    def __init__(self, settings: ClosingSettings, history: History) -> None:
-        self.settings, self.history = settings, history
+    def __init__(self, settings: ClosingSettings, history: History, attendance: Attendance) -> None:
+        self.settings, self.history, self.attendance = settings, history, attendance
         self.logs: dict[int, HourLog] = {}
         self.newest: int | None = None  # the last hour that was closed
         self.pending: Pending | None = None
-        self._complete: dict[int, bool] = {}
+        self.awaiting_until: float | None = None  # the newest hour went out with reports still awaited
+        self._habit = Habit(settings.longest_wait_s)
 
     def to_document(self) -> dict[str, Any]:
-        logs = [(time, *vars(log).values()) for time, log in self.logs.items()]
-        return {"newest": self.newest, "pending": self.pending and asdict(self.pending), "hours": logs}
+        return {
+            "newest": self.newest,
+            "pending": self.pending and asdict(self.pending),
+            "hours": [(time, *vars(log).values()) for time, log in self.logs.items()],
+            "awaiting_until": self.awaiting_until,
+            "arrivals": list(self._habit.arrivals.items()),
+        }
 
     def restore(self, document: dict[str, Any]) -> None:
-        self.newest = document["newest"]
+        self.newest, self.awaiting_until = document["newest"], document.get("awaiting_until")
         self.pending = document["pending"] and Pending(**document["pending"])
         self.logs = {time: HourLog(*log) for time, *log in document["hours"]}
+        self._habit.arrivals = dict(document.get("arrivals", ()))
 
     def oldest_revisable(self) -> float:
         return -float("inf") if self.newest is None else self.newest - self.settings.late_window_h * HOUR
@@ -63,7 +77,7 @@ class Closing:
             return "future", f"dated {format_time(time)}, but it arrived at {format_time(arrived)}"
         window = self.settings.late_window_h
         began = max(time, self.logs[time].first_arrived) if time in self.logs else arrived
-        overdue = arrived > began + max(window * HOUR, self.settings.deadline_s + self.settings.settle_s)
+        overdue = arrived > began + max(window * HOUR, self.settings.longest_wait_s + self.settings.settle_s)
         if overdue or time < self.oldest_revisable() or (not window and self.is_closed(time)):
             return "too_old", f"{format_time(time)} is past the {window} h in which an hour can be revised"
         return None
@@ -71,95 +85,119 @@ class Closing:
     def is_closed(self, time: int) -> bool:
         return self.newest is not None and time <= self.newest
 
-    def note_arrival(self, time: int, arrived: float, now: float) -> None:
+    def note_arrival(self, time: int, arrived: float, now: float, counted: bool) -> None:
         log = self.logs.setdefault(time, HourLog(arrived, arrived, now, now))
-        log.first_arrived, log.last_arrived = min(log.first_arrived, arrived), max(log.last_arrived, arrived)
+        if counted and time not in self._habit.arrivals:
+            log.first_arrived, log.last_arrived, log.first_read = arrived, arrived, now
+            self._habit.arrivals[time] = []
+        if counted or time not in self._habit.arrivals:
+            log.first_arrived = min(log.first_arrived, arrived)
+            log.last_arrived = max(log.last_arrived, arrived)
 
-    def note_change(self, time: int, now: float) -> None:
-        if time in self.logs:
-            self.logs[time].last_read = now
-        for later in range(time, time + 13 * HOUR, HOUR):
-            self._complete.pop(later, None)
+    def note_change(self, time: int, now: float, counted: bool = True) -> None:
+        self.attendance.note_change(time)
+        if log := self.logs.get(time):
+            if counted or time not in self._habit.arrivals:
+                log.last_read = now
+            if counted and log.last_arrived <= time + self.settings.longest_wait_s:
+                self._habit.note(time, log.last_arrived, len(self.attendance.on_the_hour(time)))
         if self.is_closed(time):
-            arrived = self.logs[time].last_arrived if time in self.logs else now
-            self.pending = self.pending or Pending(time, now, arrived)
-            self.pending.earliest_hour = min(self.pending.earliest_hour, time)
+            since = now if counted else now + (_DISTANT_INTERVALS - 1) * self.settings.revision_interval_s
+            late = Pending(time, since, log.last_arrived if log and counted else now)
+            first = self.pending if self.pending and self.pending.since <= since else late
+            first.earliest_hour = min(time, (self.pending or late).earliest_hour)
+            self.pending = first
 
     def open_hours(self) -> list[int]:
         return sorted(time for time in self.logs if not self.is_closed(time))
+
+    def deadline(self, time: int) -> float:
+        return time + max(self.settings.deadline_s, self._habit.wait_s(time))
 
     def due(self, clock: Clock) -> dict[int, str]:
         """The open hours to close now, oldest first, and why. None overtakes an earlier one."""
         waiting = self.open_hours()
         reports = sum(len(self.history.hours[time].reports) for time in waiting)
-        due = {}
+        local = [time for time in waiting if self.attendance.reporting(time)]
+        due: dict[int, str] = {}
+        distant: dict[int, str] = {}  # with no station that counts: they go with the next hour that has one
         for index, time in enumerate(waiting):
-            left, before = len(waiting) - index, waiting[index - 1] if index else self.newest
-            cause = (
-                None
-                if self._are_strays(waiting[index:], before, clock)
-                else self._cause(time, len(waiting), clock)
-            )
-            if cause is None and (left > MOST_OPEN_HOURS or reports > MOST_OPEN_REPORTS):
-                cause = "overflow"
-            if cause is None:
+            full = len(waiting) - index > MOST_OPEN_HOURS or reports > MOST_OPEN_REPORTS
+            if cause := self._cause(time, local, clock) or ("overflow" if full else None):
+                due, distant = due | distant | {time: cause}, {}
+                reports -= len(self.history.hours[time].reports)
+            elif time in local:
                 break
-            due[time] = cause
-            reports -= len(self.history.hours[time].reports)
+            else:
+                distant[time] = "deadline"
         return due
 
-    def _cause(self, time: int, open_hours: int, clock: Clock) -> str | None:
-        first_read, last_read = self.logs[time].first_read, self.logs[time].last_read
-        deadline = time + self.settings.deadline_s
+    def _cause(self, time: int, local: list[int], clock: Clock) -> str | None:
+        """`local` are the open hours that have a station that counts."""
+        if time not in local:
+            return "deadline" if clock.read_through >= self._given_up_on(time) else None
+        if self._are_strays(local[local.index(time) :], self._local_before(time), clock):
+            return None
+        log, deadline, share = self.logs[time], self.deadline(time), self.attendance.share_in(time)
         # In a backlog, more reports for a seemingly complete hour may wait in another partition.
-        caught_up = open_hours == 1 or clock.now < deadline or clock.read_through >= last_read
-        if caught_up and clock.now >= time and self._is_complete(time):
+        caught_up = len(local) == 1 or clock.now < deadline or clock.read_through >= log.last_read
+        if caught_up and clock.now >= time and share == 1:
             return "complete"
-        if first_read > deadline:  # from an archive or a backlog: only a quiet spell shows that it is over
-            settle = self.settings.settle_s
-            deadline = min(last_read + settle, first_read + _LONGEST_SETTLING * settle)
+        if (
+            log.first_read > deadline
+        ):  # from an archive or a backlog: only a quiet spell shows that it is over
+            settle, live = self.settings.settle_s, log.first_read < time + self.settings.longest_wait_s
+            quiet = 1 if share >= 0.5 else _QUIET_IF_SPARSE_AND_LIVE if live else _QUIET_IF_SPARSE
+            deadline = min(log.last_read + quiet * settle, log.first_read + _LONGEST_SETTLING * settle)
         return "deadline" if clock.read_through >= deadline else None
+
+    def _given_up_on(self, time: int) -> float:
+        """When an hour goes out with distant stations alone, and so with nulls."""
+        settings, known = self.settings, self._local_before(time) is not None
+        wait_s = max(settings.longest_wait_s, settings.late_window_h * HOUR * known)
+        quiet = _QUIET_IF_SPARSE_AND_LIVE if known else _QUIET_IF_SPARSE
+        return max(time + wait_s, self.logs[time].last_read + quiet * settings.settle_s)
+
+    def _local_before(self, time: int) -> int | None:
+        earlier = sorted((earlier for earlier in self.logs if earlier < time), reverse=True)
+        return next(filter(self.attendance.reporting, earlier), None)
 
     def _are_strays(self, rest: list[int], before: int | None, clock: Clock) -> bool:
         """A few misdated reports in an archive must not make all that follows them too old."""
+        reporting = self.attendance.reporting
         return (
             before is not None
             and before + max(self.settings.late_window_h, 1) * HOUR < rest[0] < clock.now - DAY
-            and len(rest) < _THIN_HOURS_THAT_ARE_REAL
-            and all(4 * len(self._reporting(time)) < len(self._reporting(before)) for time in rest)
+            and len(rest) < _STRAY_HOURS_THAT_ARE_REAL
+            and all(4 * len(reporting(time)) < len(reporting(before)) for time in rest)
         )
 
-    def revisions_due(self, clock: Clock) -> list[int]:
-        """The hours that late reports may have changed: their own, and later ones through the trends."""
-        if self.pending is None:
-            return []
-        # A backlog can move on by days within the interval, and all those hours would have to be kept.
-        left_behind = self.pending.earliest_hour < self.oldest_revisable() - DAY
-        if clock.now < self.pending.since + self.settings.revision_interval_s and not left_behind:
-            return []
-        return sorted(
-            time for time in self.logs if time >= self.pending.earliest_hour and self.is_closed(time)
-        )
+    def revisions_due(self, clock: Clock, closing: bool) -> dict[int, str]:
+        """The hours that late reports may have changed: their own, and later ones through the trends.
+
+        They go out before another hour does, so that its alerts are judged on the right past.
+        """
+        pending = self.pending
+        if pending and (closing or clock.now >= pending.since + self.settings.revision_interval_s):
+            times = (time for time in self.logs if time >= pending.earliest_hour and self.is_closed(time))
+            return dict.fromkeys(sorted(times), "revision")
+        if self.newest is not None and self.awaiting_until and clock.read_through >= self.awaiting_until:
+            return {} if closing or pending else {self.newest: "settled"}
+        return {}
+
+    def await_the_rest(self, time: int, clock: Clock) -> set[str]:
+        """The stations whose report for the newest hour may yet come. It goes out again when they cannot."""
+        reporting = self.attendance.reporting(time)
+        # A table may list stations that never report, so it is believed only if next to none did.
+        few = len(reporting) < ENOUGH_STATIONS
+        awaited = (self.attendance.expected(time) if few else self.attendance.usual(time)) - reporting
+        until = time + self.settings.longest_wait_s
+        if len(awaited) > len(reporting):
+            until = max(until, self.logs[time].last_read + _QUIET_IF_SPARSE_AND_LIVE * self.settings.settle_s)
+        self.awaiting_until = until if awaited and clock.read_through < until else None
+        return awaited if self.awaiting_until else set()
 
     def forget(self, before: float) -> None:
         self.logs = {time: log for time, log in self.logs.items() if time >= before}
-        self._complete = {time: complete for time, complete in self._complete.items() if time >= before}
-
-    def expected(self, time: int) -> set[str]:
-        """The stations that are due by their rhythm of one, three or six hours. Two misses end it."""
-        ago = {hours: self._reporting(time - hours * HOUR) for hours in (1, 2, 3, 4, 6, 9, 12)}
-        hourly = (ago[1] & ago[2]) | (ago[2] & ago[3]) | (ago[1] & ago[3])
-        due = hourly | ((ago[3] & ago[6]) - ago[4]) | ((ago[6] & ago[12]) - ago[9])
-        if due and sum(map(bool, ago.values())) >= 3:
-            return due
-        return set().union(*ago.values()) or set(self.history.table.ids)
-
-    def _reporting(self, time: int) -> set[str]:
-        return set(self.history.hours[time].reports.station) if time in self.history.hours else set()
-
-    def _is_complete(self, time: int) -> bool:
-        if time not in self._complete:
-            reports = self.history.hours[time].reports
-            on_the_hour = ~(abs(reports["offset_minutes"]) > ON_THE_HOUR_MINUTES)
-            self._complete[time] = self.expected(time) <= set(reports.station[on_the_hour])
-        return self._complete[time]
+        self._habit.arrivals = {time: kept for time, kept in self._habit.arrivals.items() if time >= before}
+        self.attendance.forget(before)

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from regiomet.analysis.stations.history import History, Hour, identified
+from regiomet.analysis.stations.history import History, Hour, identified, stations_of
 from regiomet.analysis.stations.merge import has_data
+from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.errors import InputError
 from regiomet.model.observation import Observations
 from regiomet.model.packing import pack, unpack
@@ -18,6 +19,7 @@ from regiomet.model.sounding import SOUNDING_MEMORY_H, Sounding
 from regiomet.model.station_hours import MEMORY_H
 from regiomet.model.times import HOUR, format_time
 from regiomet.readers.observation_json import json_lines
+from regiomet.stages.attendance import Attendance
 from regiomet.stages.closing import EARLIEST_S, MOST_OPEN_HOURS, Closing
 from regiomet.stages.contract import Clock, Incoming, Measurement, Outgoing, Output, StateChange, Stream
 from regiomet.stages.rejection import rejection
@@ -30,6 +32,7 @@ CLOSING_VERSION = 1
 MOST_STATIONS = 20_000  # in one hour; the world has about half as many
 _REPORTS_A_STEP = 5000  # closed together, beyond the first hour; it bounds a transaction
 _MOST_NAMED = 50_000
+_COMPLAINT_INTERVAL_S = 60
 _CLOSING_KEY, _HOUR_KEY = "closing", "hour/"
 
 
@@ -39,7 +42,11 @@ class CollectStage:
     def __init__(self, setup: Setup, partition: int, shards: int) -> None:
         self._setup, self._shards = setup, shards
         self._history = History(setup.settings, setup.stations)
-        self._closing = Closing(setup.closing, self._history)
+        self._attendance = Attendance(self._history, setup.targets)
+        self._closing = Closing(setup.closing, self._history, self._attendance)
+        self._table_changed = False
+        self._too_old: Counter[int] = Counter()  # by hour, since the last complaint
+        self._complained = 0.0
         self._named: set[str] = set()
         self._changed: set[int] = set()
         self._outcomes: Counter[str] = Counter()
@@ -47,24 +54,32 @@ class CollectStage:
 
     def restore(self, state: Mapping[str, bytes]) -> None:
         if _CLOSING_KEY in state:
-            self._closing.restore(unpack("closing", CLOSING_VERSION, state[_CLOSING_KEY])[0])
+            document, stations = (
+                unpack("closing", CLOSING_VERSION, state[_CLOSING_KEY])[0],
+                self._setup.stations,
+            )
+            self._closing.restore(document)
+            self._table_changed = document.get("stations", stations.fingerprint) != stations.fingerprint
         for key, value in state.items():
             if key.startswith(_HOUR_KEY):
                 reports, soundings, _ = unpack_reports(value)
                 reports, placed = self._identified(reports)  # the table may have changed
                 self._history.hours[int(key.removeprefix(_HOUR_KEY))] = Hour(soundings=soundings)
                 self._history.add(reports.take(placed))
+                self._attendance.counts(reports.take(placed))
 
     def step(self, records: Sequence[Incoming], clock: Clock) -> Iterator[Output]:
+        closing = self._closing
+        if self._table_changed and closing.newest is not None:
+            closing.note_change(closing.newest, clock.now - closing.settings.revision_interval_s)
+        self._table_changed = False
         yield from self._take(records, clock)
-        revised, due = self._closing.revisions_due(clock), self._bounded(self._closing.due(clock))
-        if revised:
-            yield from self._publish(dict.fromkeys(revised, "revision"))
-            self._closing.pending = None
-        if due:
-            yield from self._publish(due)
-            self._closing.newest = max(due)
-        if revised or due or self._changed:
+        self._complain(clock.now)
+        due = self._bounded(closing.due(clock))
+        if causes := closing.revisions_due(clock, bool(due)) | due:
+            yield from self._publish(causes, clock)
+            closing.newest, closing.pending = max(causes), None
+        if causes or self._changed:
             yield from self._save()
             self._gauges_due = True
         for outcome, count in (+self._outcomes).items():
@@ -75,7 +90,8 @@ class CollectStage:
             yield from self._gauges()
 
     def _take(self, records: Sequence[Incoming], clock: Clock) -> Iterator[Output]:
-        timely, unknown = [], set()
+        timely: dict[bool, list[Observations]] = {False: [], True: []}  # by whether they count
+        unknown = set()
         for record in records:
             arrived = min(record.arrived, clock.now)
             try:
@@ -92,18 +108,35 @@ class CollectStage:
                 some = reports.take(placed & (reports.time == time))
                 if refusal := self._closing.refusal(time, arrived) or self._crowded(time, some):
                     self._outcomes[refusal[0]] += len(some)
+                    self._too_old[time] += len(some) * (refusal[0] == "too_old")
                     yield rejection(refusal[1], b"".join(json_lines(some)), origin, clock.now)
                 else:
-                    self._closing.note_arrival(time, arrived, clock.now)
-                    timely.append(some)
+                    counted = self._attendance.counts(some)
+                    self._closing.note_arrival(time, arrived, clock.now, counted)
+                    timely[counted].append(some)
         self._name_unknown(unknown)
-        if timely:
-            standing = self._history.add(Observations.concatenate(timely))
-            self._outcomes["duplicate"] += sum(map(len, timely)) - standing.total()
-            for time, count in standing.items():
-                self._outcomes["late" if self._closing.is_closed(time) else "accepted"] += count
-                self._closing.note_change(time, clock.now)
-                self._changed.add(time)
+        for counted, parts in timely.items():
+            if parts:
+                self._keep(Observations.concatenate(parts), counted, clock.now)
+
+    def _keep(self, reports: Observations, counted: bool, now: float) -> None:
+        standing = self._history.add(reports)
+        self._outcomes["duplicate"] += len(reports) - standing.total()
+        for time, count in standing.items():
+            self._outcomes["late" if self._closing.is_closed(time) else "accepted"] += count
+            self._closing.note_change(time, now, counted)
+            self._changed.add(time)
+
+    def _complain(self, now: float) -> None:
+        if (refused := +self._too_old) and now >= self._complained + _COMPLAINT_INTERVAL_S:
+            log.warning(
+                "refused %d reports for %s to %s: those hours can no longer be revised. They are on the"
+                " rejected topic. To work a period out again, use `regiomet replay` or a new --topic-prefix",
+                refused.total(),
+                format_time(min(refused)),
+                format_time(max(refused)),
+            )
+            self._too_old, self._complained = Counter(), now
 
     def _identified(self, reports: Observations) -> tuple[Observations, np.ndarray]:
         return identified(reports, self._setup.stations, self._setup.settings.region)
@@ -133,15 +166,20 @@ class CollectStage:
         sizes = np.cumsum([max(len(self._history.hours[time].reports), 25) for time in due])
         return dict(list(due.items())[: 1 + int(np.searchsorted(sizes, _REPORTS_A_STEP))])
 
-    def _publish(self, causes: dict[int, str]) -> Iterator[Output]:
-        snapshots = yield from self._snapshots(list(causes))
-        for snapshot in filter(None, snapshots):
+    def _publish(self, causes: dict[int, str], clock: Clock) -> Iterator[Output]:
+        snapshots = list(filter(None, (yield from self._snapshots(list(causes)))))
+        self._closing.awaiting_until = None
+        if snapshots:
+            snapshots[-1] = self._with_awaited(snapshots[-1], clock)
+        digests = {snapshot.time: _digest(snapshot) for snapshot in snapshots}
+        snapshots = [one for one in snapshots if digests[one.time] != self._closing.logs[one.time].digest]
+        for snapshot in snapshots:
             time, entry, pending = snapshot.time, self._closing.logs[snapshot.time], self._closing.pending
-            if (digest := _digest(snapshot)) == entry.digest:
-                continue
-            entry.revision, entry.digest = entry.revision + 1, digest
+            entry.revision, entry.digest = entry.revision + 1, digests[time]
+            more = causes[time] == "revision" and snapshot is not snapshots[-1]
+            fingerprints = self._setup.fingerprints
             value = replace(
-                snapshot, revision=entry.revision, fingerprints=self._setup.fingerprints
+                snapshot, revision=entry.revision, fingerprints=fingerprints, more=more
             ).to_bytes()
             arrived = pending.arrived if pending and causes[time] == "revision" else entry.last_arrived
             for shard in range(self._shards):
@@ -156,6 +194,12 @@ class CollectStage:
                     failure.reason,
                 )
                 yield Measurement("quality_failures", 1, (failure.variable, failure.check))
+
+    def _with_awaited(self, snapshot: Snapshot, clock: Clock) -> Snapshot:
+        if not (awaited := self._closing.await_the_rest(snapshot.time, clock)):
+            return snapshot
+        reports = [hour.reports for _, hour in sorted(self._history.hours.items())]
+        return replace(snapshot, awaited=positions_km(stations_of(self._setup.stations, awaited, reports)))
 
     def _snapshots(self, times: list[int]) -> Generator[Output, None, list[Snapshot | None]]:
         """An hour that breaks the analysis is rejected whole. Kept, it would break every later step."""
@@ -178,8 +222,6 @@ class CollectStage:
     def _save(self) -> Iterator[StateChange]:
         hours = self._history.hours
         before = self._closing.oldest_revisable() - MEMORY_H * HOUR
-        if self._closing.pending:
-            before = min(before, self._closing.pending.earliest_hour - MEMORY_H * HOUR)
         soundings_alone = sorted(hours.keys() - self._closing.logs.keys())
         forgotten = {time for time in hours if time < before} | set(soundings_alone[:-MOST_OPEN_HOURS])
         self._history.forget(forgotten)
@@ -187,20 +229,20 @@ class CollectStage:
         for time in sorted(self._changed | forgotten):
             value = None if time in forgotten else pack_reports(hours[time].reports, hours[time].soundings)
             yield StateChange(f"{_HOUR_KEY}{time}", value)
-        yield StateChange(_CLOSING_KEY, pack("closing", CLOSING_VERSION, self._closing.to_document()))
+        document = self._closing.to_document() | {"stations": self._setup.stations.fingerprint}
+        yield StateChange(_CLOSING_KEY, pack("closing", CLOSING_VERSION, document))
         self._changed.clear()
 
     def _gauges(self) -> Iterator[Measurement]:
         yield Measurement("open_hours", len(self._closing.open_hours()))
         if (newest := self._closing.newest) is not None:
-            yield Measurement("stations_reporting", len(self._history.hours[newest].reports))
-            yield Measurement("stations_expected", len(self._closing.expected(newest)))
+            yield Measurement("stations_reporting", len(self._attendance.reporting(newest)))
+            yield Measurement("stations_expected", len(self._attendance.expected(newest)))
 
 
 def _digest(snapshot: Snapshot) -> str:
     digest = hashlib.sha256(snapshot.stations.fingerprint.encode())
-    for column in (*snapshot.fields.values(), *(sounding.temperature_c for sounding in snapshot.soundings)):
-        digest.update(
-            np.where(np.isnan(column), np.inf, column + 0).tobytes()
-        )  # NaN and 0 have several forms
+    ascents = (sounding.temperature_c for sounding in snapshot.soundings)
+    for column in (*snapshot.fields.values(), *ascents, snapshot.absent, snapshot.awaited):
+        digest.update(np.where(np.isnan(column), np.inf, column + 0).tobytes())  # one form of NaN, and of 0
     return digest.hexdigest()[:16]

@@ -60,6 +60,15 @@ class OutgoingBlock:
     def __len__(self) -> int:
         return len(self.value_ends)
 
+    def only(self, wanted: np.ndarray) -> OutgoingBlock:
+        """The records for which `wanted` is true."""
+        buffers = []
+        for buffer, ends in ((self.keys, self.key_ends), (self.values, self.value_ends)):
+            lengths = ends.copy()
+            lengths[1:] -= ends[:-1]
+            buffers += [buffer[wanted.repeat(lengths)], lengths[wanted].cumsum()]
+        return OutgoingBlock(self.stream, self.partition, *buffers)
+
     def records(self) -> Iterator[Outgoing]:
         key_start = value_start = 0
         for key_end, value_end in zip(self.key_ends.tolist(), self.value_ends.tolist(), strict=True):

@@ -4,13 +4,17 @@ import logging
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import orjson
 
+from regiomet.analysis.absence import doubt
 from regiomet.analysis.alerts import AlertTracker
 from regiomet.analysis.regionaliser import Regionaliser
+from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.alert import Alert
+from regiomet.model.estimate import Estimates
 from regiomet.model.site import Sites
 from regiomet.model.snapshot import Snapshot
 from regiomet.stages.contract import (
@@ -24,6 +28,7 @@ from regiomet.stages.contract import (
     StateChange,
     Stream,
 )
+from regiomet.stages.published_hours import PublishedHours
 from regiomet.stages.setup import Setup
 from regiomet.writers.value_json import ValueEncoder
 
@@ -43,33 +48,77 @@ class RegionaliseStage:
         self._setup, self._shard = setup, shard
         self._targets = setup.targets.take(shard_of(setup.targets, shards) == shard)
         self._regionaliser = Regionaliser(setup.settings, setup.calibration, self._targets)
-        self._tracker = AlertTracker(self._targets, setup.alerts)
+        self._tracker = AlertTracker(self._targets, setup.alerts, setup.closing.late_window_h)
+        self._hours = PublishedHours(self._targets, setup.closing.late_window_h)
         self._encoder = ValueEncoder(self._targets)
         self._others = setup.fingerprints
         self.max_records = int(np.clip(_VALUES_A_STEP // (len(self._targets) + 1), 1, _MOST_HOURS_A_STEP))
 
     def restore(self, state: Mapping[str, bytes]) -> None:
         self._tracker.restore(state)
+        self._hours.restore(state)
 
     def step(self, records: Sequence[Incoming], clock: Clock) -> Iterator[Output]:
+        changed = self._hours.changed_targets()
+        if changed is not None and changed.any() and self._hours.snapshots:
+            present = self._hours.snapshots[max(self._hours.snapshots)]
+            yield from self._take(present, clock.now, clock, changed)
         for record in records:
-            snapshot = Snapshot.from_bytes(record.value)
-            yield from self._compare(snapshot.fingerprints)
-            estimates = self._regionaliser.estimate(snapshot)
-            for start in range(0, len(estimates), _VALUES_A_BLOCK):
-                rows = slice(start, start + _VALUES_A_BLOCK)
-                keys, values = self._encoder.keys(rows), self._encoder.encode(estimates, rows)
-                yield OutgoingBlock(Stream.VALUES, self._shard, *keys, *values)
-            yield from self._announce(self._tracker.update(estimates, clock.now))
-            yield Published(snapshot.time, snapshot.revision, len(estimates), record.arrived)
+            yield from self._take(Snapshot.from_bytes(record.value), record.arrived, clock)
         yield from self._announce(self._tracker.expire(clock.read_through))
-        for key, value in self._tracker.state_changes().items():
+        for key, value in (self._hours.state_changes() | self._tracker.state_changes()).items():
             yield StateChange(key, value)
+
+    def _take(
+        self, snapshot: Snapshot, arrived: float, clock: Clock, wanted: np.ndarray | None = None
+    ) -> Iterator[Output]:
+        """Publish the values that are news, or those `wanted`, and judge the alerts from this hour on."""
+        yield from self._compare(snapshot.fingerprints)
+        earlier = self._hours.snapshots.get(snapshot.time)
+        if earlier:
+            snapshot = replace(snapshot, revision=max(snapshot.revision, earlier.revision + 1))
+        estimates = self._regionaliser.estimate(snapshot)
+        if wanted is None and earlier and _comparable(earlier, snapshot):
+            wanted = estimates.differs_from(self._regionaliser.estimate(earlier))
+        self._hours.keep(snapshot)
+        if wanted is None or wanted.any():
+            yield from self._values(estimates, wanted)
+            count = len(estimates) if wanted is None else int(wanted.sum())
+            yield Published(snapshot.time, snapshot.revision, count, arrived)
+        yield from self._announce(self._alerts(snapshot, estimates, clock.now))
+
+    def _values(self, estimates: Estimates, wanted: np.ndarray | None) -> Iterator[OutgoingBlock]:
+        for start in range(0, len(estimates), _VALUES_A_BLOCK):
+            rows = slice(start, start + _VALUES_A_BLOCK)
+            if wanted is None or wanted[rows].any():
+                keys, values = self._encoder.keys(rows), self._encoder.encode(estimates, rows)
+                block = OutgoingBlock(Stream.VALUES, self._shard, *keys, *values)
+                yield block if wanted is None else block.only(wanted[rows])
+
+    def _alerts(self, snapshot: Snapshot, estimates: Estimates, now: float) -> list[Alert]:
+        """The hours around a revised one are judged again from their snapshots."""
+        judgement = self._tracker.judgement
+        judgement.rewind(snapshot.time)
+        for between in self._hours.between(judgement.through, snapshot.time):
+            judgement.judge(self._regionaliser.estimate(between))
+        judgement.judge(estimates)
+        if snapshot.more:
+            return []
+        newest = snapshot
+        for newest in self._hours.between(judgement.through, np.inf):
+            judgement.judge(estimates := self._regionaliser.estimate(newest))
+        return self._tracker.announce(
+            estimates, now, partial(self._doubt, newest) if len(newest.awaited) else None
+        )
+
+    def _doubt(self, snapshot: Snapshot, rows: np.ndarray) -> np.ndarray:
+        targets, present = positions_km(self._targets.take(rows)), positions_km(snapshot.stations)
+        return doubt(targets, present, snapshot.awaited, self._setup.settings.max_distance_km)
 
     def _announce(self, alerts: list[Alert]) -> Iterator[Output]:
         for alert in alerts:
             yield Outgoing(Stream.ALERTS, orjson.dumps(alert.record()), alert.target.encode(), self._shard)
-            yield Measurement("alert_changes", 1, (alert.hazard, alert.state))
+            yield Measurement("alert_changes", 1, (alert.hazard, alert.change))
 
     def _compare(self, theirs: dict[str, str]) -> Iterator[Measurement]:
         """Notice a collecting replica that is set up otherwise, and lower the way it lifted."""
@@ -85,3 +134,9 @@ class RegionaliseStage:
             )
             self._regionaliser = Regionaliser(settings, self._setup.calibration, self._targets)
         self._others = theirs
+
+
+def _comparable(earlier: Snapshot, snapshot: Snapshot) -> bool:
+    """Not if lifted otherwise, or if a replica that keeps no snapshots took a revision between them."""
+    lifted_alike = earlier.fingerprints["lifting"] == snapshot.fingerprints["lifting"]
+    return lifted_alike and snapshot.revision == earlier.revision + 1

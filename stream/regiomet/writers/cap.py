@@ -45,7 +45,7 @@ def cap_identifier(alert: Alert) -> str:
 
 
 def headline(alert: Alert) -> str:
-    text = f"{HAZARD_DETAILS[alert.hazard].title} alert {alert.state} for {alert.name or alert.target}"
+    text = f"{HAZARD_DETAILS[alert.hazard].title} alert {alert.change} for {alert.name or alert.target}"
     return text[:HEADLINE_CHARACTERS]
 
 
@@ -60,7 +60,7 @@ def _add_info(info: ElementTree.Element, alert: Alert) -> None:
         language="en",
         category="Met",
         event=HAZARD_DETAILS[alert.hazard].title,
-        responseType=_RESPONSE[alert.state],
+        responseType="None" if alert.retracted else _RESPONSE[alert.state],
         urgency=_urgency(alert),
         severity=alert.severity.title(),
         certainty=_certainty(alert),

@@ -71,7 +71,7 @@ def alert_schema() -> Schema:
             "time": _time("The hour that caused the change"),
             "valid_until": _time("The alert lapses then unless renewed; equal to `time` once it is over"),
             "probability": {
-                "description": "Probability of the hazard; null when expired",
+                "description": "Probability of the hazard; null when unknown, as when expired",
                 **_nullable(probability),
             },
             "reason": _text("Why, in a sentence for people"),
@@ -85,7 +85,12 @@ def alert_schema() -> Schema:
                 "type": "array",
                 "items": {"type": "string", "format": "date-time"},
             },
+            "retracted": {
+                "description": "On a `cleared`: a revision shows that the alert should not have been raised",
+                "type": "boolean",
+            },
         },
+        optional=["retracted"],
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -29,7 +30,11 @@ class Episode:
     def valid_until(self) -> int:
         return self.in_force[-1][1]
 
-    def message(self, state: str, time: int, valid_until: int, chance: float | None, reason: str) -> Alert:
+    @property
+    def last_sent(self) -> int:
+        return self.in_force[-1][0]
+
+    def message(self, state: str, time: int, valid_until: int, chance: float, reason: str) -> Alert:
         """The episode's next message. It replaces the last one, and all that have not run out."""
         while len(self.in_force) > 1 and self.in_force[0][1] < time:
             del self.in_force[0]
@@ -42,7 +47,7 @@ class Episode:
             severity=SEVERITIES[self.severity - 1],
             time=time,
             valid_until=valid_until,
-            probability=chance,
+            probability=None if math.isnan(chance) else chance,
             reason=reason,
             threshold=self.threshold,
             since=self.since,
@@ -57,7 +62,7 @@ class Episode:
         return alert
 
     def expire(self, time: int, reason: str) -> Alert:
-        return self.message("expired", time, time, None, reason)
+        return self.message("expired", time, time, math.nan, reason)
 
 
 @lru_cache(maxsize=256)

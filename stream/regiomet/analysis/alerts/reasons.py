@@ -2,6 +2,7 @@
 
 import math
 
+from regiomet.analysis.alerts.episode import Episode
 from regiomet.model.alert import HAZARD_DETAILS
 from regiomet.model.estimate import Estimates
 from regiomet.model.times import format_time
@@ -10,6 +11,7 @@ from regiomet.model.variables import ESTIMATED, Flag
 _UNKNOWN = "This is no all-clear: the risk is unknown."
 TARGET_REMOVED = f"Expired: the target was removed from the target table. {_UNKNOWN}"
 HAZARD_UNWATCHED = f"Expired: this hazard is no longer watched at this target. {_UNKNOWN}"
+REVISED = "Revised after late or corrected reports."
 
 _AIR = ("temperature_c", "air {:.1f} °C")
 _WIND = ("wind_speed_ms", "wind {:.1f} m/s")
@@ -26,6 +28,7 @@ _REMARKS = {
     "hoar_frost": "Hoar frost is forming.",
 }
 _CAVEATS = {
+    int(Flag.THIN): "Most stations nearby are missing from this hour.",
     int(Flag.FEW_STATIONS): "Fewer than three stations are in reach.",
     int(Flag.NO_CLOUD): "No station in reach reports cloud.",
     int(Flag.NO_HISTORY): "Earlier hours are missing, so trends are unknown.",
@@ -33,12 +36,13 @@ _CAVEATS = {
 _FOG_CAVEATS = _CAVEATS | {int(Flag.NO_VISIBILITY): "No station in reach reports visibility."}
 
 
-def risk_reason(hazard: str, probability: float, threshold: float, estimates: Estimates, row: int) -> str:
+def risk_reason(episode: Episode, probability: float, estimates: Estimates, row: int) -> str:
     """Why an alert is raised or still stands."""
-    if probability >= threshold:
-        verdict = f"(alert from {_percent(threshold)})"
-    else:
-        verdict = f"(under the {_percent(threshold)} that raised the alert, but too soon to clear it)"
+    hazard, threshold = episode.hazard, _percent(episode.threshold)
+    if probability >= episode.threshold:
+        verdict = f"(alert from {threshold})"
+    else:  # only a revision of the hours before says so
+        verdict = f"(the hours before reached the {threshold} that raises an alert)"
     sentences = [f"{_chance(hazard, probability)} {verdict}.", _evidence(hazard, estimates, row)]
     kind = "fog_type" if hazard == "fog" else "deposition"
     if not math.isnan(index := _value(estimates, kind, row)):
@@ -50,9 +54,18 @@ def risk_reason(hazard: str, probability: float, threshold: float, estimates: Es
     return " ".join(filter(None, sentences))
 
 
-def cleared_reason(hazard: str, probability: float, keep: float, estimates: Estimates, row: int) -> str:
-    verdict = f"Cleared: {_chance(hazard, probability)} (the alert stood down to {_percent(keep)})."
-    return f"{verdict} {_evidence(hazard, estimates, row)}".rstrip()
+def cleared_reason(
+    episode: Episode, retracted: bool, probability: float, keep: float, estimates: Estimates, row: int
+) -> str:
+    chance, threshold = _chance(episode.hazard, probability), _percent(episode.threshold)
+    if retracted:
+        verdict = "Retracted: late or corrected reports show that this alert should not have been raised."
+        verdict += f" {chance} (alert from {threshold})."
+    elif probability < keep:
+        verdict = f"Cleared: {chance} (the alert stood down to {_percent(keep)})."
+    else:
+        verdict = f"Cleared: {chance} (under the {threshold} that would renew the alert)."
+    return f"{verdict} {_evidence(episode.hazard, estimates, row)}".rstrip()
 
 
 def no_data_reason(heard: int) -> str:
@@ -61,7 +74,8 @@ def no_data_reason(heard: int) -> str:
 
 def _chance(hazard: str, probability: float) -> str:
     details = HAZARD_DETAILS[hazard]
-    return f"{_percent(probability)} chance of {details.title.lower()} within {details.horizon_h} hours"
+    size = "Unknown" if math.isnan(probability) else _percent(probability)
+    return f"{size} chance of {details.title.lower()} within {details.horizon_h} hours"
 
 
 def _percent(share: float) -> str:
@@ -69,8 +83,14 @@ def _percent(share: float) -> str:
 
 
 def _evidence(hazard: str, estimates: Estimates, row: int) -> str:
-    values = ((text, _value(estimates, name, row)) for name, text in _EVIDENCE[hazard])
-    listed = ", ".join(text.format(value) for text, value in values if not math.isnan(value))
+    values = {fact: _value(estimates, fact[0], row) for fact in _EVIDENCE[hazard]}
+    # The minimum is that of the hours to come. When it warms, that is above the present temperature.
+    warming = round(values.get(_MINIMUM, math.nan), 1) >= round(values[_AIR], 1)
+    listed = ", ".join(
+        "no further cooling expected" if warming and fact is _MINIMUM else fact[1].format(value)
+        for fact, value in values.items()
+        if not math.isnan(value)
+    )
     return f"{listed[0].upper()}{listed[1:]}.".replace("-0.0 ", "0.0 ") if listed else ""
 
 

@@ -1,165 +1,173 @@
-"""Follow every target's alerts from hour to hour."""
+"""The messages that take what has been announced to what should stand."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import fields
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields, replace
 from operator import attrgetter
 
 import numpy as np
 
-from regiomet.analysis.alerts import reasons, state
+from regiomet.analysis.alerts import reasons
 from regiomet.analysis.alerts.episode import Episode
-from regiomet.analysis.alerts.hysteresis import CLEARED, EXPIRED, RAISED, STANDING, UPDATED
-from regiomet.analysis.alerts.rule import apply_rule, published_field, severities, thresholds
-from regiomet.model.alert import HAZARD_DETAILS, HAZARDS, Alert, AlertSettings
+from regiomet.analysis.alerts.hysteresis import EXPIRED
+from regiomet.analysis.alerts.judgement import Judgement
+from regiomet.analysis.alerts.state import AlertState
+from regiomet.model.alert import HAZARDS, Alert, AlertSettings
 from regiomet.model.estimate import POSITION_DECIMALS, Estimates
 from regiomet.model.site import Sites
 from regiomet.model.times import HOUR
 
+_TOLD = np.dtype([("severity", np.int8), ("valid_until", np.int32)])
 _episode_fields = attrgetter(*(entry.name for entry in fields(Episode)))
-_StoredEpisode = tuple[Episode, tuple[int, ...]]  # with its row of STANDING
+
+# For rows of the target table: by what factor reports that are still awaited could change the odds.
+Doubt = Callable[[np.ndarray], np.ndarray]
 
 
 class AlertTracker:
-    """A target's alerts depend on its own estimates alone, so sharding and restarts change nothing."""
+    """A target's alerts depend on its own estimates alone, so sharding and restarts change nothing.
 
-    def __init__(self, targets: Sites, settings: AlertSettings) -> None:
-        self._settings = settings
-        self._watches = {hazard: _Watch(hazard, targets, settings) for hazard in HAZARDS}
-        self._orphans: list[tuple[_StoredEpisode, str]] = []  # no longer watched, and why
+    Arrays decide; only the slots where something happens cost more.
+    """
+
+    def __init__(self, targets: Sites, settings: AlertSettings, revisable_h: int = 0) -> None:
+        self.judgement = Judgement(targets, settings, revisable_h)
+        self._targets, self._settings, self._state = targets, settings, AlertState(self.judgement)
+        self._told = np.zeros(len(self.judgement.standing), _TOLD)
+        self._episodes: dict[int, Episode] = {}  # by slot
+        self._withdrawn: dict[
+            int, Episode
+        ] = {}  # raised and ended by the latest hour, so their ids are taken
+        self._orphans: list[Alert] = []  # the ends of those that are no longer watched
         self._latest: int | None = None
         self._arrived: float | None = None  # of the latest hour; None once it has been given up on
-        self._stored_keys: list[str] = []
         self._changed = False
 
     def update(self, estimates: Estimates, arrived: float) -> list[Alert]:
-        """Take an hour, or a revision of the newest. An earlier hour has been overtaken and does nothing.
+        """Judge and announce the next hour."""
+        self.judgement.judge(estimates)
+        return self.announce(estimates, arrived)
+
+    def announce(self, estimates: Estimates, arrived: float, doubt: Doubt | None = None) -> list[Alert]:
+        """For the newest hour, once it is judged. A change that awaited reports could undo is held back.
 
         `arrived` is the wall-clock time from which `expire` counts the silence.
         """
-        alerts: list[Alert] = []
+        revised, self._changed = estimates.time == self._latest, True
         if self._latest is None or estimates.time > self._latest:
-            self._latest, self._arrived = estimates.time, arrived
-            alerts += self._expire_orphans(estimates.time)
-        elif estimates.time < self._latest or self._arrived is None:
+            self._latest, self._arrived, self._withdrawn = estimates.time, arrived, {}
+        elif not revised or self._arrived is None:
             return []
-        for watch in self._watches.values():
-            alerts += watch.update(estimates)
-        self._changed = True
-        return _in_order(alerts)
+        judgement = self.judgement
+        slots = np.flatnonzero(_differ(judgement.standing, self._told))
+        if not len(slots):
+            return []
+        if doubt:
+            factor, told = doubt(slots % len(self._targets)), self._told[slots]
+            higher, lower = judgement.supposing(slots, factor), judgement.supposing(slots, 1 / factor)
+            slots = slots[_differ(higher, told) & _differ(lower, told)]
+        changes = zip(slots.tolist(), judgement.before(slots)["heard"].tolist(), strict=True)
+        return _in_order([one for change in changes for one in self._tell(*change, estimates, revised)])
 
     def expire(self, read_through: float) -> list[Alert]:
-        """End every alert if no new hour has come for an hour longer than an alert is valid.
+        """End the alerts that are no longer watched, and all of them if the hours have stopped coming.
 
         The messages are those that a later hour would have caused.
         """
-        patience = (self._settings.alert_validity_h + 1) * HOUR
-        if self._arrived is None or read_through - self._arrived <= patience:
-            return []
-        self._arrived, self._changed = None, True
-        alerts = self._expire_orphans(np.inf)
-        for watch in self._watches.values():
-            alerts += watch.expire_all()
+        alerts, self._orphans = self._orphans, []
+        silence_h = self._settings.silence_h
+        if self._arrived is not None and read_through - self._arrived > (silence_h + 1) * HOUR:
+            self._arrived, self._changed = None, True
+            for slot, episode in list(self._episodes.items()):
+                heard = self.judgement.standing["heard"].item(slot)
+                alerts.append(self._expire(slot, heard, min(episode.valid_until, (heard + silence_h) * HOUR)))
         return _in_order(alerts)
 
     def state_changes(self) -> dict[str, bytes | None]:
         """The state records to write, or with None to forget, since the last call."""
-        if not self._changed:
+        if not (self._changed or self._state.is_behind()):
             return {}
-        stored = [entry for watch in self._watches.values() for entry in watch.stored()]
-        stored += [entry for entry, _ in self._orphans]
-        episodes = [(_episode_fields(episode), standing) for episode, standing in stored]
-        pages = state.to_pages({"latest": self._latest, "arrived": self._arrived, "episodes": episodes})
-        changes: dict[str, bytes | None] = {**dict.fromkeys(self._stored_keys), **pages}
-        self._stored_keys, self._changed = list(pages), False
-        return changes
+        slots, self._changed = list(self._episodes), False
+        # The first release reads these too, and carries on from the four numbers beside each episode.
+        told, standing = self._told[slots].tolist(), self.judgement.standing[slots][["supported", "heard"]]
+        episodes = zip(self._episodes.values(), told, standing.tolist(), strict=True)
+        return self._state.changes(
+            {
+                "latest": self._latest,
+                "arrived": self._arrived,
+                "episodes": [(_episode_fields(one), (*first, *last)) for one, first, last in episodes],
+                "withdrawn": [_episode_fields(one) for one in self._withdrawn.values()],
+            }
+        )
 
     def restore(self, records: Mapping[str, bytes]) -> None:
         """Take up, in a new tracker, the state of one that may have had other targets or settings."""
-        self._stored_keys = state.page_keys(records)
-        if not self._stored_keys:
+        if not (document := self._state.restore(records)):
             return
-        document = state.from_pages(records)
         self._latest, self._arrived = document["latest"], document["arrived"]
-        for values, standing in document["episodes"]:
-            entry = Episode(*values), tuple(standing)
-            if refusal := self._watches[entry[0].hazard].adopt(*entry):
-                self._orphans.append((entry, refusal))
+        for episode in (Episode(*values) for values, _ in document["episodes"]):
+            slot = self.judgement.slot_of(episode.target, episode.hazard)
+            if slot is None or np.isnan(self.judgement.threshold[slot]):
+                why = reasons.TARGET_REMOVED if slot is None else reasons.HAZARD_UNWATCHED
+                self._orphans.append(episode.expire(document["latest"], why))
+                self._changed = True
+            else:
+                self._episodes[slot] = self._described(episode, slot)
+                self._told[slot] = episode.severity, episode.valid_until // HOUR
+        for episode in (Episode(*values) for values in document.get("withdrawn", ())):
+            if (slot := self.judgement.slot_of(episode.target, episode.hazard)) is not None:
+                self._withdrawn[slot] = episode
 
-    def _expire_orphans(self, time: float) -> list[Alert]:
-        orphans, self._orphans = self._orphans, []
-        return [episode.expire(int(min(time, episode.valid_until)), why) for (episode, _), why in orphans]
+    def _tell(self, slot: int, heard_before: int, estimates: Estimates, revised: bool) -> Iterator[Alert]:
+        severity, valid_until, _, _, ended, ending = self.judgement.standing.item(slot)
+        chance, row = self.judgement.probability.item(slot), slot % len(self._targets)
+        episode = self._episodes.get(slot)
+        if episode and ending == EXPIRED and ended * HOUR > episode.last_sent:
+            yield self._expire(slot, heard_before, ended * HOUR)
+            episode = None
+        if severity:
+            word = "updated" if episode else "raised"
+            episode = episode or self._open(slot, estimates.time)
+            episode.severity, self._told[slot] = severity, (severity, valid_until)
+            reason = reasons.risk_reason(episode, chance, estimates, row)
+            reason = f"{reasons.REVISED} {reason}" if revised and word == "updated" else reason
+            yield episode.message(word, estimates.time, valid_until * HOUR, chance, reason)
+        elif episode:
+            self._close(slot)
+            retracted = not ending or ended * HOUR <= episode.since  # the fold knows of no such episode
+            keep = self._settings.alert_clear_ratio * episode.threshold
+            reason = reasons.cleared_reason(episode, retracted, chance, keep, estimates, row)
+            cleared = episode.message("cleared", estimates.time, estimates.time, chance, reason)
+            yield replace(cleared, retracted=retracted)
 
+    def _open(self, slot: int, time: int) -> Episode:
+        hazard, row = divmod(slot, len(self._targets))
+        episode = self._withdrawn.pop(slot, None) or Episode(self._targets.ids[row], HAZARDS[hazard], time)
+        self._episodes[slot] = self._described(episode, slot)
+        return episode
 
-class _Watch:
-    """One hazard at every target. Arrays decide; only the targets where something happens cost more."""
+    def _close(self, slot: int) -> Episode:
+        episode, self._told[slot] = self._episodes.pop(slot), 0
+        if episode.since == self._latest:
+            self._withdrawn[slot] = episode
+        return episode
 
-    def __init__(self, hazard: str, targets: Sites, settings: AlertSettings) -> None:
-        self._hazard, self._targets, self._settings = hazard, targets, settings
-        self._threshold = thresholds(hazard, targets, settings)
-        self._standing = np.zeros(len(targets), STANDING)
-        self._episodes: dict[int, Episode] = {}
+    def _expire(self, slot: int, heard_hour: int, time: int) -> Alert:
+        episode = self._close(slot)
+        last_data = max(heard_hour * HOUR, episode.since)
+        return episode.expire(max(time, episode.last_sent), reasons.no_data_reason(last_data))
 
-    def update(self, estimates: Estimates) -> Iterator[Alert]:
-        probability = published_field(estimates, HAZARD_DETAILS[self._hazard].field)
-        severity = severities(self._hazard, estimates)
-        heard_before = self._standing["heard"].copy()
-        change = apply_rule(
-            self._standing, probability, severity, self._threshold, estimates.time // HOUR, self._settings
-        )
-        rows = np.flatnonzero(change)
-        for row, happened in zip(rows.tolist(), change[rows].tolist(), strict=True):
-            if happened & EXPIRED:
-                yield self._expire(row, heard_before.item(row))
-            if happened & RAISED:
-                self._episodes[row] = Episode(self._targets.ids[row], self._hazard, estimates.time)
-                self._describe(row)
-            if happened & (RAISED | UPDATED):
-                word = "raised" if happened & RAISED else "updated"
-                yield self._announce(word, row, probability.item(row), severity.item(row), estimates)
-            elif happened & CLEARED:
-                yield self._clear(row, probability.item(row), estimates)
-
-    def expire_all(self) -> list[Alert]:
-        self._standing["severity"] = 0
-        return [self._expire(row, self._standing["heard"].item(row)) for row in list(self._episodes)]
-
-    def stored(self) -> Iterable[_StoredEpisode]:
-        return zip(self._episodes.values(), self._standing[list(self._episodes)].tolist(), strict=True)
-
-    def adopt(self, episode: Episode, standing: tuple[int, ...]) -> str | None:
-        """Continue a stored episode, or say why it must expire."""
-        row = self._targets.row_of.get(episode.target)
-        if row is None or self._targets.ids[row] != episode.target:
-            return reasons.TARGET_REMOVED
-        if np.isnan(self._threshold[row]):
-            return reasons.HAZARD_UNWATCHED
-        self._episodes[row], self._standing[row] = episode, standing
-        self._describe(row)
-        return None
-
-    def _describe(self, row: int) -> None:
-        episode, targets = self._episodes[row], self._targets
+    def _described(self, episode: Episode, slot: int) -> Episode:
+        targets, row = self._targets, slot % len(self._targets)
         episode.name = targets.texts["name"][row] if "name" in targets.texts else ""
         episode.latitude = round(targets.numbers["latitude"].item(row), POSITION_DECIMALS)
         episode.longitude = round(targets.numbers["longitude"].item(row), POSITION_DECIMALS)
-        episode.threshold = self._threshold.item(row)
+        episode.threshold = self.judgement.threshold.item(slot)
+        return episode
 
-    def _announce(self, word: str, row: int, chance: float, severity: int, estimates: Estimates) -> Alert:
-        episode = self._episodes[row]
-        episode.severity = severity
-        reason = reasons.risk_reason(self._hazard, chance, episode.threshold, estimates, row)
-        valid_until = estimates.time + self._settings.alert_validity_h * HOUR
-        return episode.message(word, estimates.time, valid_until, chance, reason)
 
-    def _clear(self, row: int, chance: float, estimates: Estimates) -> Alert:
-        episode = self._episodes.pop(row)
-        keep = self._settings.alert_clear_ratio * episode.threshold
-        reason = reasons.cleared_reason(self._hazard, chance, keep, estimates, row)
-        return episode.message("cleared", estimates.time, estimates.time, chance, reason)
-
-    def _expire(self, row: int, heard_hour: int) -> Alert:
-        episode = self._episodes.pop(row)
-        return episode.expire(episode.valid_until, reasons.no_data_reason(heard_hour * HOUR))
+def _differ(standing: np.ndarray, told: np.ndarray) -> np.ndarray:
+    lasts_otherwise = (told["severity"] > 0) & (standing["valid_until"] != told["valid_until"])
+    return (standing["severity"] != told["severity"]) | lasts_otherwise
 
 
 def _in_order(alerts: list[Alert]) -> list[Alert]:

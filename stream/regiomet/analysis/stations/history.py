@@ -7,6 +7,7 @@ restarts and batching cannot change it, and neither can any later report.
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import orjson
@@ -16,7 +17,8 @@ from regiomet.analysis.fields.ascents import newest_ascents
 from regiomet.analysis.stations import quality
 from regiomet.analysis.stations.gaps import Network
 from regiomet.analysis.stations.merge import winners
-from regiomet.analysis.terrain.site_surfaces import with_elevations
+from regiomet.analysis.stations.rhythm import due
+from regiomet.analysis.terrain.site_surfaces import positions_km, with_elevations
 from regiomet.model.observation import Observations
 from regiomet.model.region import Region
 from regiomet.model.settings import AnalysisSettings
@@ -34,6 +36,7 @@ from regiomet.model.station_hours import (
 from regiomet.model.times import HOUR
 
 _POSITION = ("latitude", "longitude", "elevation_m")
+MISSED_FOR_H = 7  # after that, a network that has lost most of its stations is judged by the rest
 
 
 def identified(reports: Observations, table: Sites, region: str | None) -> tuple[Observations, np.ndarray]:
@@ -83,6 +86,10 @@ class Hour:
     checked: np.ndarray | None = None  # (HOURLY, reports), once quality control has seen them
     failures: list[quality.Failure] = field(default_factory=list)
     _columns: tuple[Sites, np.ndarray] | None = None
+
+    @cached_property
+    def thermometers(self) -> set[str]:
+        return set(self.reports.station[~np.isnan(self.reports["temperature_c"])])
 
     def columns_in(self, stations: Sites) -> np.ndarray:
         if self._columns is None or self._columns[0] is not stations:
@@ -183,19 +190,19 @@ class History:
 
     def _check(self, stations: Sites, first: int, last: int, keep: bool) -> None:
         """Verdicts are kept only when the table fixes every station's position."""
-        due = {
+        unchecked = {
             time: hour for time, hour in self._window(first, last).items() if hour.checked is None or not keep
         }
-        if not due:
+        if not unchecked:
             return
-        first = min(due)
-        raw = self._grid(stations, first - QUALITY_MEMORY_H * HOUR, max(due), checked=False)
+        first = min(unchecked)
+        raw = self._grid(stations, first - QUALITY_MEMORY_H * HOUR, max(unchecked), checked=False)
         if self.settings.quality_control:
             verdict = quality.check(raw, QUALITY_MEMORY_H)
         else:
             verdict = quality.Verdict(raw).from_row(QUALITY_MEMORY_H)
         passed = np.array([verdict.passed[name] for name in HOURLY])
-        for time, hour in due.items():
+        for time, hour in unchecked.items():
             row = (time - first) // HOUR
             hour.checked, hour.failures = passed[:, row, hour.columns_in(stations)], verdict.failures(row)
 
@@ -209,4 +216,14 @@ class History:
         texts = {name: stations.text(name)[rows] for name in ("name", "terrain")}
         fields = dict(zip(names, np.take(values, rows, axis=1), strict=True))
         ascents = newest_ascents(soundings, stations, time) if "at_targets" in self.soundings_needed else []
-        return Snapshot(time, 0, Sites(stations.ids[rows], numbers, texts), fields, ascents)
+        absent = [stations.row_of[station] for station in sorted(self._absent(time))]
+        snapshot = Snapshot(time, 0, Sites(stations.ids[rows], numbers, texts), fields, ascents)
+        return replace(snapshot, absent=positions_km(stations.take(absent))) if absent else snapshot
+
+    def _absent(self, time: int) -> set[str]:
+        def ago(hours: int) -> set[str]:
+            hour = self.hours.get(time - hours * HOUR)
+            return hour.thermometers if hour else set()
+
+        missing = due(ago, MISSED_FOR_H) - ago(0)
+        return missing & ago(24) if ago(24) else missing  # some stations close for the night

@@ -32,6 +32,7 @@ _ALERT_COLUMNS = {
     "episodes": ("Alerts", ","),
     "false_alarm_ratio": ("False alarms", ".0%"),
     "time_in_alert": ("Time in alert", ".1%"),
+    "messages": ("Messages", ","),
 }
 
 

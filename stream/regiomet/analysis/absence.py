@@ -1,0 +1,37 @@
+"""What the stations that an hour lacks mean for a target."""
+
+import numpy as np
+
+from regiomet.analysis.aim.interpolation import INVERSE_DISTANCE_NEIGHBOURS
+from regiomet_kernels.neighbours import nearest
+
+ENOUGH_STATIONS = 3
+_SOFTENING_KM = 20.0  # even a station next door does not decide alone
+# How far awaited reports can move the log-odds of a hazard, when they weigh as much as those that are in.
+# Chosen on simulated arrivals of KNMI's reports of 2016-2018.
+_LOG_ODDS_AT_PAR = 6.0
+_UNDECIDED_LOG_ODDS = 30.0
+
+
+def too_thin(targets: np.ndarray, present: np.ndarray, absent: np.ndarray, reach_km: float) -> np.ndarray:
+    """Where most of the usual nearest stations are missing, and too few are left. All are positions."""
+    missing, distance = _neighbours(targets, present, absent)
+    near = distance <= reach_km
+    left = np.count_nonzero(near & ~missing, axis=1)
+    return (left < ENOUGH_STATIONS) & (left < np.count_nonzero(near & missing, axis=1))
+
+
+def doubt(targets: np.ndarray, present: np.ndarray, awaited: np.ndarray, reach_km: float) -> np.ndarray:
+    """By what factor the awaited reports could change the odds of a hazard at each target."""
+    missing, distance = _neighbours(targets, present, awaited)
+    weight = (distance <= reach_km) / np.square(distance + _SOFTENING_KM)
+    lacking, known = (weight * missing).sum(axis=1), (weight * ~missing).sum(axis=1)
+    return np.exp(np.minimum(_LOG_ODDS_AT_PAR * lacking / np.maximum(known, 1e-30), _UNDECIDED_LOG_ODDS))
+
+
+def _neighbours(
+    targets: np.ndarray, present: np.ndarray, lacking: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    stations = np.concatenate([present, lacking])
+    found, distance = nearest(targets, stations, np.arange(len(stations)), INVERSE_DISTANCE_NEIGHBOURS)
+    return found >= len(present), distance
