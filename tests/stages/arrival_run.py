@@ -16,7 +16,7 @@ from regiomet.model.observation import Decoded, Observations
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.times import DAY, HOUR, format_time, parse_time
-from regiomet.readers.files import read_files
+from regiomet.readers.files import read_in_time_order
 from regiomet.stages import CHAIN
 from regiomet.stages.contract import Clock, Incoming, Outgoing, OutgoingBlock, StateChange, Stream
 from regiomet.stages.replay import replay
@@ -135,7 +135,7 @@ def cold_evenings(first, last):
     """KNMI's reports of that period, and the afternoons before its nights with frost or fog."""
     files = sorted(map(str, (DATA / "knmi").glob("*.zip")))
     reports = Observations.concatenate(
-        block.observations for block in read_files(files, start=first, end=last)
+        block.observations for block in read_in_time_order(files, start=first, end=last)
     )
     hazard = (reports["temperature_c"] < 1) | (reports["visibility_m"] < 1000)
     nights, counts = np.unique((reports.time[hazard] - 12 * HOUR) // DAY, return_counts=True)
@@ -157,7 +157,7 @@ def simulate(first, last, seeds):
 
 @contextlib.contextmanager
 def first_rules():
-    """The first release's: all stations count, the wait is fixed, no hour is thin, and none is judged again."""
+    """The first release's: all stations count, the wait is fixed, and no hour is thin or judged again."""
     setup = dutch_setup()
     with contextlib.ExitStack() as stack:
         for name, value in {
