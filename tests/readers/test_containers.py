@@ -1,6 +1,8 @@
 import bz2
 import gzip
 import io
+import os
+import sys
 import tarfile
 import zipfile
 
@@ -9,6 +11,7 @@ import pytest
 from regiomet.model.errors import InputError
 from regiomet.readers import limits
 from regiomet.readers.decode import decode_message
+from regiomet.readers.files import read_files
 from tests.readers.reading import BULLETIN, RECEIVED, decode, knmi_text, read, reasons, records, stations
 
 
@@ -30,7 +33,9 @@ def written(folder, data, name="input"):
     [
         gzip.compress(BULLETIN),
         gzip.compress(BULLETIN[:40]) + gzip.compress(BULLETIN[40:]),
+        gzip.compress(BULLETIN[:40]) + bytes(20_000) + gzip.compress(BULLETIN[40:]) + bytes(9),
         bz2.compress(BULLETIN),
+        bz2.compress(BULLETIN[:40]) + bz2.compress(BULLETIN[40:]) + b"\r\n",
         zipped({"a/": b"", "a/b.txt": BULLETIN, "__MACOSX/a/._b.txt": b"\x00\x05", ".DS_Store": b"x"}),
         zipped({"inner.zip": zipped({"b.gz": gzip.compress(BULLETIN)})}),
         *(
@@ -106,12 +111,48 @@ def test_a_refused_record_is_kept_whole(make, reason):
     assert not len(decoded.observations)
 
 
-def test_a_file_that_unpacks_to_too_much_is_refused_and_the_next_is_read(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_ALLOWANCE_BYTES", limits.MIB)
-    bomb = written(tmp_path, gzip.compress(b"\n" * 8 * limits.MIB), "bomb")
-    decoded = read(bomb, written(tmp_path, BULLETIN))
-    assert stations(decoded) == ["06260", "06240"]
-    assert reasons(decoded) == ["unpacks to more than 1 MiB plus 200 times its size; unpack it first"]
+MANY = BULLETIN * (limits.MIB // len(BULLETIN))
+BOMBS = {
+    "gzip": lambda: gzip.compress(MANY * 8),
+    "bzip2": lambda: bz2.compress(MANY[:100_000]) * 200 + bz2.compress(bytes(30 * limits.MIB)),
+    "zip": lambda: zipped({"a": BULLETIN, "b": MANY * 8}),
+    "gzip in zip": lambda: zipped({"a": BULLETIN, "b": gzip.compress(MANY) * 8}),
+    "zips in zip": lambda: zipped(dict.fromkeys("abcdefgh", zipped({"a": MANY}))),
+    "empty members": lambda: gzip.compress(gzip.compress(BULLETIN) + gzip.compress(b"") * 10_000),
+    "padding": lambda: gzip.compress(gzip.compress(BULLETIN) + bytes(8 * limits.MIB)),
+    "a long index": lambda: gzip.compress(zipped({"a": BULLETIN})[:-22] + b"PK\x01\x02" * 10_000),
+}
+
+
+@pytest.mark.parametrize("kind", BOMBS)
+def test_a_bomb_is_refused_before_any_of_it_is_decoded_and_the_next_file_is_read(kind, tmp_path, monkeypatch):
+    for limit in ("UNPACKED_ALLOWANCE_BYTES", "RECORD_BYTES"):
+        monkeypatch.setattr(limits, limit, limits.MIB)
+    bomb = BOMBS[kind]()
+    first, second = read_files([written(tmp_path, bomb, "bomb"), written(tmp_path, BULLETIN)], RECEIVED)
+    assert reasons(first) == ["unpacks to more than 1 MiB plus 200 times its size; unpack it first"]
+    assert (stations(first), stations(second)) == ([], ["06260", "06240"])
+    assert reasons(decode_message(bomb, RECEIVED)) == ["the record unpacks to more than the limit of 1 MiB"]
+
+
+@pytest.mark.parametrize(
+    "pack", [gzip.compress, bz2.compress, lambda data: zipped({"a": gzip.compress(data)})]
+)
+def test_an_honest_archive_far_past_the_allowance_is_read_whole(pack, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_ALLOWANCE_BYTES", 10_000)
+    text = "".join(knmi_text(station, range(1, 32)) for station in range(200, 270)).encode()
+    decoded = read(written(tmp_path, pack(text)))
+    assert (len(decoded.observations), decoded.rejections) == (70 * 744, [])
+
+
+@pytest.mark.parametrize("data", [BULLETIN, gzip.compress(BULLETIN), zipped({"a": BULLETIN})])
+def test_a_pipe_is_read_like_a_file(data, monkeypatch):
+    out, into = os.pipe()
+    os.write(into, data)
+    os.close(into)
+    with open(out) as pipe:
+        monkeypatch.setattr(sys, "stdin", pipe)
+        assert stations(read("-")) == ["06260", "06240"]
 
 
 def test_very_many_refusals_are_folded_without_losing_any():

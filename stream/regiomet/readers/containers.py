@@ -1,7 +1,6 @@
 """Open folders, archives and compressed files, down to the plain streams inside."""
 
 import bz2
-import gzip
 import io
 import os
 import re
@@ -11,6 +10,7 @@ import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -27,7 +27,8 @@ PathLike = str | os.PathLike[str]
 # What the standard library raises for a damaged, encrypted or exotic archive.
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 _MAGIC_BYTES = 512
-_SMALLEST_READ = 8192
+_SMALLEST_READ, _LARGEST_PART = 8192, 1 << 17
+_ZIP_ENTRY = b"PK\x01\x02"
 _PACKED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bzip2>BZh[1-9])|(?P<zip>PK\x03\x04|PK\x05\x06)")
 _UNSUPPORTED = re.compile(
     rb"(?P<xz>\xfd7zXZ)|(?P<zstd>\x28\xb5\x2f\xfd)|(?P<RAR>Rar!\x1a)|(?P<tar>.{257}ustar[\x00 ])", re.DOTALL
@@ -42,6 +43,7 @@ class Source:
     name: str  # "outer.zip/inner.txt" inside an archive; empty for a Kafka record
     stream: "Reader"
     modified: float
+    paid_for: bool = True  # false if its size counts against the budget only as it is read
 
     def in_memory(self) -> "Source":
         data = b"".join(iter(lambda: self.stream.read(MIB), b""))
@@ -55,12 +57,17 @@ class Budget:
     left: int
     refusal: str
 
+    def spend(self, size: int) -> None:
+        self.left -= size
+        if self.left < 0:
+            raise LimitError(self.refusal)
+
 
 class Reader:
     """Reads whole amounts and can look ahead. Damage ends the stream, and is kept in `damage`."""
 
-    def __init__(self, read_some: Callable[[int], bytes], budget: Budget | None = None) -> None:
-        self._read_some, self._budget = read_some, budget
+    def __init__(self, read_some: Callable[[int], bytes]) -> None:
+        self._read_some = read_some
         self._ahead = bytearray()
         self.damage = ""
 
@@ -83,10 +90,6 @@ class Reader:
         except _DAMAGE as error:
             self.damage = f"damaged or cut short: {error}"
             return False
-        if self._budget:
-            self._budget.left -= len(part)
-            if self._budget.left < 0:
-                raise LimitError(self._budget.refusal)
         self._ahead += part
         return bool(part)
 
@@ -106,7 +109,7 @@ def list_files(paths: Iterable[PathLike]) -> list[str]:
 
 
 def open_file(path: str) -> Iterator[Source | Rejection]:
-    """Raises LimitError, here or from a stream, when the file unpacks to too much."""
+    """Raises LimitError, before it gives anything, when the file unpacks to too much."""
     if path == STDIN:
         yield from _open_stream("stdin", sys.stdin.buffer, time.time())
         return
@@ -128,16 +131,35 @@ def open_record(data: bytes, received: float) -> Iterator[Source | Rejection]:
 
 
 def _open_stream(name: str, file: IO[bytes], modified: float) -> Iterator[Source | Rejection]:
+    """A packed file is first unpacked for nothing, which finds a bomb far sooner than decoding it would."""
+    start = file.tell() if file.seekable() else None
+    stream = Reader(file.read)
+    if not _PACKED.match(stream.peek(_MAGIC_BYTES)):
+        yield from _unpack(Source(name, stream, modified), Budget(0, ""), 0)
+        return
+    with ExitStack() as stack:
+        if start is None:  # a pipe cannot be read twice
+            file, start = stack.enter_context(tempfile.SpooledTemporaryFile(limits.RECORD_BYTES)), 0
+            while part := stream.read(MIB):
+                file.write(part)
+        for source in _unpack_file(name, file, start, modified):
+            while isinstance(source, Source) and not source.paid_for and source.stream.read(MIB):
+                pass
+        yield from _unpack_file(name, file, start, modified)
+
+
+def _unpack_file(name: str, file: IO[bytes], start: int, modified: float) -> Iterator[Source | Rejection]:
     allowance, ratio = limits.UNPACKED_ALLOWANCE_BYTES, limits.UNPACKED_RATIO
     refusal = f"unpacks to more than {allowance // MIB} MiB plus {ratio} times its size; unpack it first"
     budget = Budget(allowance, refusal)
 
     def read_some(size: int) -> bytes:
-        # Each packed byte raises the budget as it is read, so the limit holds for a pipe too.
+        # Each packed byte raises the budget only as it is read, so a bomb is found near its start.
         data = file.read(size)
         budget.left += ratio * len(data)
         return data
 
+    file.seek(start)
     return _unpack(Source(name, Reader(read_some), modified), budget, 0)
 
 
@@ -149,21 +171,43 @@ def _unpack(source: Source, budget: Budget, depth: int) -> Iterator[Source | Rej
     elif not packed:
         yield source
     elif depth == limits.NESTING:
-        raise LimitError(f"archives are nested more than {limits.NESTING} deep")
+        yield Rejection(f"archives are nested more than {limits.NESTING} deep", head, source.name)
     elif packed.lastgroup == "zip":
         yield from _unzip(source, budget, depth + 1)
     else:
-        opener: Any = gzip.open if packed.lastgroup == "gzip" else bz2.open
-        with opener(source.stream) as inner:
-            yield from _unpack(replace(source, stream=Reader(inner.read1, budget)), budget, depth + 1)
+        parts = _decompressed(source.stream, packed.lastgroup == "gzip", budget)
+        inner = Reader(lambda _: next(parts, b""))
+        yield from _unpack(replace(source, stream=inner, paid_for=False), budget, depth + 1)
     if source.stream.damage:
         yield Rejection(source.stream.damage, head, source.name)
+
+
+def _decompressed(packed: Reader, is_gzip: bool, budget: Budget) -> Iterator[bytes]:
+    """Every member in turn. The gzip module would take names and padding a byte at a time, and for free."""
+    data = b""
+    while data := (data or packed.read(_SMALLEST_READ)):
+        if not (data := data.lstrip(b"\0")):  # padding
+            continue
+        if not is_gzip and not b"BZh".startswith(data[:3]):  # bzip2 itself ignores what trails
+            return
+        budget.spend(limits.MEMBER_BYTES)
+        member: Any = zlib.decompressobj(zlib.MAX_WBITS | 16) if is_gzip else bz2.BZ2Decompressor()
+        while not member.eof:
+            part = member.decompress(data, _LARGEST_PART)
+            budget.spend(len(part))
+            data = member.unconsumed_tail if is_gzip else b""
+            if part:
+                yield part
+            elif not member.eof and not (data := packed.read(_SMALLEST_READ)):
+                raise EOFError("it ends before its end-of-stream marker")
+        data = member.unused_data
 
 
 def _unzip(source: Source, budget: Budget, depth: int) -> Iterator[Source | Rejection]:
     head = source.stream.peek(_MAGIC_BYTES)
     with tempfile.SpooledTemporaryFile(limits.RECORD_BYTES) as copy:  # a zip's index is at its end
         while part := source.stream.read(MIB):
+            budget.spend(limits.MEMBER_BYTES * part.count(_ZIP_ENTRY))  # before the index takes memory
             copy.write(part)
         try:
             archive = zipfile.ZipFile(copy)
@@ -174,8 +218,8 @@ def _unzip(source: Source, budget: Budget, depth: int) -> Iterator[Source | Reje
             yield Rejection("an Office document; save it as text or CSV", head, source.name)
             return
         members = [m for m in archive.infolist() if m.file_size and not _is_hidden(m.filename.split("/"))]
-        if sum(member.file_size for member in members) > budget.left:
-            raise LimitError(budget.refusal)
+        # zipfile reads and gives no more than the index says. Members may share their packed bytes.
+        budget.spend(sum(max(member.file_size, member.compress_size) for member in members))
         for member in members:
             name = f"{source.name}/{member.filename}" if source.name else member.filename
             try:
@@ -185,7 +229,7 @@ def _unzip(source: Source, budget: Budget, depth: int) -> Iterator[Source | Reje
                 continue
             with inner:
                 modified = _member_time(member) or source.modified
-                yield from _unpack(Source(name, Reader(inner.read1, budget), modified), budget, depth)
+                yield from _unpack(Source(name, Reader(inner.read1), modified), budget, depth)
 
 
 def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Any:

@@ -8,6 +8,7 @@ NESTING = 3  # archives inside archives
 # A packed file may unpack to this allowance plus this many times its own size. KNMI's zips reach 40 times.
 UNPACKED_ALLOWANCE_BYTES = 64 * MIB
 UNPACKED_RATIO = 200
+MEMBER_BYTES = 1024  # counted for each member of an archive, since even an empty one takes time
 
 # Input is decoded a piece at a time. With its header, a piece fits a record on a default Kafka broker.
 PIECE_BYTES = 880_000
