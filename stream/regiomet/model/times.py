@@ -7,10 +7,14 @@ DAY = 24 * HOUR
 
 
 def parse_time(text: str) -> int:
+    return int(parse_exact_time(text))
+
+
+def parse_exact_time(text: str) -> float:
     """Read an ISO 8601 date or time. One without a zone is UTC."""
     try:
         moment = datetime.fromisoformat(text.strip())
-        return int((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp())
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
     except (ValueError, OverflowError):
         raise ValueError(f"{text[:40]!r} is not a time such as 2020-01-01T06:00:00Z") from None
 

@@ -62,6 +62,7 @@ REPORT_DETAILS = _registry(
     V("elevation_m", "m", "Station height given in the report", -450, 9000, 1, "surface_altitude"),
     V("wind_height_m", "m", "Anemometer height given in the report", 1, 300, 2),
     V("screen_height_m", "m", "Thermometer height given in the report", 0.5, 100, 2),
+    V("updated_s", "s", "When the report was published as an update, in seconds since 1970", 0, 1e10, 3),
 )
 
 OBSERVED = MEASURED | REPORT_DETAILS

@@ -72,11 +72,15 @@ def _messages() -> dict[str, Any]:
         "description": "ISO 8601, or seconds or milliseconds since 1970. Fixes the month of a report that "
         "gives only its day. Default: the record's timestamp",
     }
+    updated = {
+        "type": "string",
+        "description": "When the reports were published as an update, in the same forms. The latest stands",
+    }
     messages["report"] = {
         "title": "Report",
         "summary": "FM-12 SYNOP or FM-35 TEMP text, BUFR, or KNMI hourly text; plain or gzipped.",
         "contentType": "application/octet-stream",
-        "headers": {"type": "object", "properties": {"received": received}},
+        "headers": {"type": "object", "properties": {"received": received, "updated": updated}},
         "payload": {"type": "string", "format": "binary"},
     }
     return messages
