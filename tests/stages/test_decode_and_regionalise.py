@@ -1,8 +1,11 @@
 from dataclasses import make_dataclass, replace
+from itertools import permutations
 
 import orjson
 import pytest
 
+from regiomet.analysis.stations.merge import winners
+from regiomet.model.observation import Observations
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.times import parse_time
 from regiomet.stages.contract import Clock, Incoming, Measurement, OutgoingBlock, Stream
@@ -32,15 +35,16 @@ def test_the_received_header_or_else_the_timestamp_fixes_the_month(header, day):
     assert counted == Measurement("reports", 1, ("decoded",))
 
 
-def test_a_bad_header_rejects_the_record_whole():
-    output, _ = DecodeStage().step([Incoming(REPORT, NOON, "raw[0]@7", headers={"received": b"noon"})], CLOCK)
+@pytest.mark.parametrize("name", ["received", "updated"])
+def test_a_bad_header_rejects_the_record_whole(name):
+    output, _ = DecodeStage().step([Incoming(REPORT, NOON, "raw[0]@7", headers={name: b"noon"})], CLOCK)
     rejected = orjson.loads(output.value)
     assert (output.stream, rejected["original"], rejected["origin"]) == (
         Stream.REJECTED,
         REPORT.decode(),
         "raw[0]@7",
     )
-    assert "`received`" in rejected["reason"]
+    assert f"`{name}`" in rejected["reason"]
 
 
 def run_shards(collector, replica, shards):
@@ -98,3 +102,17 @@ def test_a_setting_that_a_later_release_adds_leaves_the_fingerprint_alone():
     later = make_dataclass("Later", [("new", int, 3)], bases=(AnalysisSettings,), frozen=True)
     setup = setup_of(ring(), scattered(5, 1, "t"))
     assert replace(setup, settings=later()).fingerprints == setup.fingerprints
+
+
+def test_an_update_beats_a_fuller_correction_but_not_a_report_nearer_the_hour():
+    def decoded(value, **headers):
+        output, _ = DecodeStage().step([Incoming(value, NOON + 60, headers=headers)], CLOCK)
+        return unpack_reports(output.value)[0]
+
+    update = decoded(b"AAXX 07121 06260 12970 02505 10210=", updated=b"2020-07-07T12:20:00.25Z")
+    correction = decoded(b"SMNL21 EHDB 071200 CCB\n" + REPORT)
+    early = decoded(b"AAXX 07121 06260 12970 02505 10220 91150=", updated=b"2020-07-07T12:30:00Z")
+    assert (update["updated_s"][0], update["correction"][0]) == (NOON + 1200.25, 1)
+    for tables in permutations([update, correction, early]):
+        rivals = Observations.concatenate(tables)
+        assert rivals.take(winners(rivals))["temperature_c"].tolist() == [21.0]

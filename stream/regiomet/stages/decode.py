@@ -3,7 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from regiomet.model.times import parse_time
+import numpy as np
+
+from regiomet.model.observation import Observations
+from regiomet.model.times import parse_exact_time
+from regiomet.model.variables import OBSERVED
 from regiomet.readers.decode import decode_message
 from regiomet.stages.contract import Clock, Incoming, Measurement, Outgoing, Output, Stream
 from regiomet.stages.rejection import rejection
@@ -26,13 +30,15 @@ class DecodeStage:
         outcomes: Counter[str] = Counter()
         for record in records:
             try:
-                received = _received(record)
+                received, updated = _header_time(record, "received"), _header_time(record, "updated")
             except ValueError as error:
                 outcomes["rejected"] += 1
-                yield rejection(f"the `received` header: {error}", record.value, record.origin, clock.now)
+                yield rejection(str(error), record.value, record.origin, clock.now)
                 continue
-            decoded = decode_message(record.value, received)
+            decoded = decode_message(record.value, record.arrived if received is None else received)
             reports, soundings = decoded.observations, decoded.soundings
+            if updated is not None:
+                _mark_updated(reports, updated)
             for start in range(0, len(reports), _REPORTS_A_RECORD):
                 value = pack_reports(reports.take(slice(start, start + _REPORTS_A_RECORD)), [], record.origin)
                 yield Outgoing(Stream.OBSERVATIONS, value, partition=0, arrived=record.arrived)
@@ -49,11 +55,20 @@ class DecodeStage:
             yield Measurement("reports", count, (outcome,))
 
 
-def _received(record: Incoming) -> float:
+def _mark_updated(reports: Observations, updated: float) -> None:
+    variable = OBSERVED["updated_s"]
+    reports["updated_s"][:] = round(min(max(updated, variable.minimum), variable.maximum), variable.decimals)
+    reports["correction"][:] = np.fmax(reports["correction"], 1)  # all that the first release goes by
+
+
+def _header_time(record: Incoming, name: str) -> float | None:
     """The header is ISO 8601, or seconds or milliseconds since 1970."""
-    text = (record.headers.get("received") or b"").decode(errors="replace").strip()
+    text = (record.headers.get(name) or b"").decode(errors="replace").strip()
     if not text:
-        return record.arrived
+        return None
     if 9 <= len(text.partition(".")[0]) <= 13 and text.isascii() and text.replace(".", "", 1).isdigit():
         return float(text) / 1000 if float(text) > _MILLISECONDS_ABOVE else float(text)
-    return parse_time(text)
+    try:
+        return parse_exact_time(text)
+    except ValueError as error:
+        raise ValueError(f"the `{name}` header: {error}") from None

@@ -9,8 +9,9 @@ from regiomet.model.variables import MEASURED
 def winners(reports: Observations) -> np.ndarray:
     """The rows that stand, in order of time and station.
 
-    The report nearest the hour wins, then the highest correction, then the fullest. A correction
-    replaces its original whole, since it may withdraw a value. Of equal reports the first wins.
+    The report nearest the hour wins, then the latest update, then the highest correction, then the fullest.
+    An update comes before a correction because WMO's converters number none, not even that of a CCA.
+    Either replaces its original whole, since it may withdraw a value. Of equal reports the first wins.
     """
     numbers = {station: number for number, station in enumerate(sorted(set(reports.station)))}
     slot = reports.time * len(numbers) + np.array([numbers[station] for station in reports.station], np.int64)
@@ -23,7 +24,9 @@ def winners(reports: Observations) -> np.ndarray:
         given = np.count_nonzero(~np.isnan(rivals.values[:, : len(MEASURED)]), axis=1)
         content = np.nan_to_num(rivals.values, nan=np.inf).T[::-1]
         off_the_hour, correction = np.nan_to_num([np.abs(rivals["offset_minutes"]), rivals["correction"]])
-        order[contested] = rows[np.lexsort([*content, -given, -correction, off_the_hour, slot[rows]])]
+        updated = np.nan_to_num(rivals["updated_s"], nan=-1)
+        ranks = [*content, -given, -correction, -updated, off_the_hour, slot[rows]]
+        order[contested] = rows[np.lexsort(ranks)]
     return order[first]
 
 
