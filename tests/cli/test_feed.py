@@ -14,8 +14,12 @@ from regiomet.kafka.local.broker import LocalBroker, free_port
 from regiomet.kafka.topics import ensure_topics
 from regiomet.model.times import HOUR, parse_time
 from regiomet.readers.decode import decode_message
-from regiomet.stages.contract import Stream
+from regiomet.stages.contract import Clock, Incoming, Stream
+from regiomet.stages.decode import DecodeStage
+from regiomet.stages.reports_record import unpack_reports
 from tests.cli.process import PATIENCE_S, Process
+from tests.feeds.mosquitto import TOPIC, Mosquitto
+from tests.feeds.notifications import carrying
 from tests.feeds.support import bulletin
 
 
@@ -143,3 +147,18 @@ def test_no_password_or_key_reaches_the_log():
         feeding.prints("/a: cannot connect")
         feeding.prints("cannot be reached")
         assert feeding.ends(signal.SIGTERM) == 0 and "hush" not in feeding.stderr
+
+
+def test_a_wis2_update_reaches_kafka_marked_with_its_time(kafka_settings, tmp_path):
+    async def first_record():
+        await ensure_topics(kafka_settings, [Stream.RAW])
+        async with clients.consumer(kafka_settings) as consumer, asyncio.timeout(PATIENCE_S):
+            consumer.subscribe([kafka_settings.raw_topic])
+            return await consumer.getone()
+
+    with Mosquitto(tmp_path) as mosquitto, feed(kafka_settings, f"{mosquitto.url()}/{TOPIC}") as feeding:
+        feeding.prints("subscribed to")
+        mosquitto.publish(carrying("06260", rel="update", pubtime="2024-02-13T18:30:00.125Z"))
+        record = asyncio.run(first_record())
+    output, _ = DecodeStage().step([Incoming(record.value, 0, headers=dict(record.headers))], Clock(0, 0))
+    assert unpack_reports(output.value)[0]["updated_s"].tolist() == [parse_time("2024-02-13T18:30") + 0.125]

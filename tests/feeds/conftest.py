@@ -1,11 +1,17 @@
 import asyncio
+import logging
 from contextlib import asynccontextmanager, closing
 
 import pytest
 from aiohttp import web
 
 from regiomet.feeds.ledger import Ledger
+from regiomet.feeds.settings import FeedSettings
+from regiomet.feeds.sources import parse_sources
+from regiomet.feeds.wis2 import Wis2
 from regiomet.readers.decode import decode_message
+from tests.feeds.mosquitto import Mosquitto
+from tests.feeds.support import running, until
 
 
 class Collected:
@@ -13,14 +19,16 @@ class Collected:
 
     def __init__(self):
         self.messages = []
+        self.updated = []  # for each message
         self.open = asyncio.Event()
         self.open.set()
         self.blocked = False
 
-    async def __call__(self, messages):
+    async def __call__(self, messages, updated=None):
         self.blocked = not self.open.is_set()
         await self.open.wait()
         self.messages += messages
+        self.updated += [updated] * len(messages)
 
     @property
     def decoded(self):
@@ -69,14 +77,14 @@ async def serving():
 
 @pytest.fixture
 async def site():
-    async with serving() as running:
-        yield running
+    async with serving() as served:
+        yield served
 
 
 @pytest.fixture
 async def other_site():
-    async with serving() as running:
-        yield running
+    async with serving() as served:
+        yield served
 
 
 @pytest.fixture
@@ -88,3 +96,33 @@ def sink():
 def ledger(tmp_path_factory):
     with closing(Ledger(str(tmp_path_factory.mktemp("state")), "test")) as opened:
         yield opened
+
+
+@pytest.fixture
+def mosquitto(tmp_path):
+    with Mosquitto(tmp_path) as broker:
+        yield broker
+
+
+@pytest.fixture
+def source(mosquitto, ledger, sink, site, caplog):
+    caplog.set_level(logging.DEBUG, "regiomet")
+
+    def make(*urls, **changes):
+        settings = FeedSettings(**{"allow_hosts": (f"127.0.0.1:{site.port}",)} | changes)
+        return Wis2(parse_sources(urls or [mosquitto.url()], settings).subscriptions, settings, ledger, sink)
+
+    return make
+
+
+@pytest.fixture
+def subscribed(mosquitto, source, caplog):
+    @asynccontextmanager
+    async def start(*urls, **changes):
+        sessions = parse_sources(urls or [mosquitto.url()], FeedSettings()).subscriptions
+        wanted, made = caplog.text.count("subscribed to") + len(sessions), source(*urls, **changes)
+        async with running(made.run()):
+            await until(lambda: caplog.text.count("subscribed to") == wanted)
+            yield made.outcomes
+
+    return start

@@ -37,6 +37,13 @@ class Mosquitto:
             f"listener {self.ports['ws']} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4\n"
         )
 
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
     def url(self, scheme="mqtt", login=""):
         return f"{scheme}://{login}127.0.0.1:{self.ports[scheme]}"
 

@@ -3,6 +3,8 @@ import hashlib
 import json
 import uuid
 
+from tests.feeds.support import bulletin
+
 
 def checksum(data, method="sha512"):
     digest = hashlib.new(method.replace("-", "_"), data).digest()
@@ -26,3 +28,8 @@ def notification(data_id="nl/synop/1", href="https://example.org/1.bufr4", rel="
             "links": [{"rel": "via", "href": "https://example.org/station"}, {"rel": rel, "href": href}],
         }
     ).encode()
+
+
+def carrying(station, temperature="10012", **details):
+    data = bulletin(station, temperature=temperature)
+    return notification(station, content=inline(data), integrity=checksum(data), **details)

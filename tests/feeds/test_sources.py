@@ -3,7 +3,7 @@ import pytest
 from regiomet.feeds.mqtt import Subscription
 from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.sources import parse_sources
-from regiomet.feeds.wis2 import SYNOP_TOPIC
+from regiomet.feeds.wis2 import GATEWAY_TOPICS, SYNOP_TOPIC
 from regiomet.model.errors import RegiometError, SettingsError
 
 
@@ -17,8 +17,9 @@ def test_paths_are_sent_once_unless_followed(tmp_path):
 def test_a_broker_alone_means_the_worlds_synops_with_the_public_login():
     words = ["mqtts://broker.example.org", "wss://me@broker.example.org:444/cache/a/wis2/+/data/#"]
     assert parse_sources(words, FeedSettings(source_password="hush")).subscriptions == [
-        Subscription("mqtts", "broker.example.org", 8883, SYNOP_TOPIC, "everyone", "everyone"),
-        Subscription("wss", "broker.example.org", 444, "cache/a/wis2/+/data/#", "me", "hush"),
+        Subscription("mqtts", "broker.example.org", 8883, (SYNOP_TOPIC,), "everyone", "everyone"),
+        Subscription("mqtts", "broker.example.org", 8883, GATEWAY_TOPICS, "everyone", "everyone"),
+        Subscription("wss", "broker.example.org", 444, ("cache/a/wis2/+/data/#",), "me", "hush"),
     ]
 
 
@@ -57,3 +58,12 @@ def test_a_wrong_source_is_explained_without_its_secrets(word, reason):
 def test_allowed_hosts_must_be_hosts(pattern):
     with pytest.raises(SettingsError, match="allow_hosts takes"):
         FeedSettings(allow_hosts=(pattern,))
+
+
+@pytest.mark.parametrize(
+    "url", ["example.org", "https://me:hush@example.org", "https://example.org/?key=hush"]
+)
+def test_the_replay_service_must_be_a_plain_url(url):
+    with pytest.raises(SettingsError, match="wis2_replay takes") as failure:
+        FeedSettings(wis2_replay=url)
+    assert "hush" not in str(failure.value)

@@ -1,53 +1,19 @@
-import logging
-from contextlib import asynccontextmanager
+from itertools import permutations, product
 
 import pytest
 from aiohttp import web
 
+from regiomet.analysis.stations.merge import winners
 from regiomet.feeds import wis2
-from regiomet.feeds.settings import FeedSettings
-from regiomet.feeds.sources import parse_sources
-from regiomet.feeds.wis2 import Wis2
 from regiomet.kafka.local.broker import free_port
 from regiomet.model.errors import RegiometError, SettingsError
-from tests.feeds.mosquitto import TOPIC, Mosquitto
-from tests.feeds.notifications import checksum, inline, notification
+from regiomet.model.observation import Observations
+from regiomet.stages.contract import Clock, Incoming, Outgoing
+from regiomet.stages.decode import DecodeStage
+from regiomet.stages.reports_record import unpack_reports
+from tests.feeds.mosquitto import TOPIC
+from tests.feeds.notifications import carrying, checksum, inline, notification
 from tests.feeds.support import bulletin, running, until
-
-
-@pytest.fixture
-def mosquitto(tmp_path):
-    broker = Mosquitto(tmp_path)
-    broker.start()
-    yield broker
-    broker.stop()
-
-
-@pytest.fixture
-def source(mosquitto, ledger, sink, site, caplog):
-    caplog.set_level(logging.DEBUG, "regiomet")
-
-    def make(*urls, **changes):
-        settings = FeedSettings(**{"allow_hosts": (f"127.0.0.1:{site.port}",)} | changes)
-        return Wis2(parse_sources(urls or [mosquitto.url()], settings).subscriptions, settings, ledger, sink)
-
-    return make
-
-
-@pytest.fixture
-def subscribed(source, caplog):
-    @asynccontextmanager
-    async def start(*urls, **changes):
-        wanted, made = caplog.text.count("subscribed to") + (len(urls) or 1), source(*urls, **changes)
-        async with running(made.run()):
-            await until(lambda: caplog.text.count("subscribed to") == wanted)
-            yield made.outcomes
-
-    return start
-
-
-def carrying(station):
-    return notification(station, content=inline(bulletin(station)), integrity=checksum(bulletin(station)))
 
 
 def linking(station, href, **details):
@@ -188,3 +154,67 @@ async def test_a_notification_that_could_not_be_stored_ends_the_feed_and_comes_a
     ledger.execute("DROP TRIGGER full")
     async with subscribed():
         await until(lambda: sink.stations == ["06260"])
+
+
+async def test_the_default_topics_take_the_gateways_synops_and_no_other_traffic(subscribed, mosquitto, sink):
+    wanted = ["I/S/M/D/01", "I/S/I/D/01", "I/S/N/D/01", "S/M/N/L/21", "S/I/N/L/21", "S/N/N/L/21"]
+    others = ["S/A/N/L/31", "I/U/S/D/01", "I/S/S/X/01", "F/T/N/L/31", "H/H/X/A/50"]
+    async with subscribed() as outcomes:
+        for block, headings in ((20, others), (10, wanted)):
+            for number, (gateway, heading) in enumerate(product(("de-dwd", "jp-jma"), headings)):
+                topic = f"cache/a/wis2/{gateway}-gts-to-wis2/data/core/{heading}/EHDB"
+                mosquitto.publish(carrying(f"{block}{number:03}"), topic=topic)
+        await until(lambda: "10011" in sink.stations and outcomes["sent"] >= 12)
+    assert sorted(sink.stations) == [f"10{number:03}" for number in range(12)]
+
+
+def standing(sink):
+    """Each station's temperature after decode and the merge, with the records in either order."""
+    records = [
+        Incoming(value, received, headers={"updated": b"%.3f" % updated} if updated else {})
+        for (value, received), updated in zip(sink.messages, sink.updated, strict=True)
+    ]
+    outputs = [each for each in DecodeStage().step(records, Clock(0, 0)) if isinstance(each, Outgoing)]
+    tables = [unpack_reports(output.value)[0] for output in outputs]
+    forth, back = (
+        dict(zip(merged.station, merged["temperature_c"].tolist(), strict=True))
+        for both in map(Observations.concatenate, (tables, tables[::-1]))
+        for merged in [both.take(winners(both))]
+    )
+    assert forth == back
+    return forth
+
+
+@pytest.mark.parametrize(
+    "versions",
+    [
+        [("canonical", "10010"), ("update", "10020"), ("update", "10030")],
+        [("canonical", "10030"), ("update", "10020"), ("update", "10030")],
+        [("canonical", "10010"), ("canonical", "10020"), ("canonical", "10030")],
+        [("canonical", "10010"), ("update", "10020"), ("canonical", "10030")],
+    ],
+    ids=["updates", "changed back", "not called updates", "mixed"],
+)
+async def test_the_latest_version_stands_in_any_order_with_copies_and_restarts(
+    subscribed, mosquitto, sink, versions
+):
+    # A station for each order. Of unmarked reports the coldest would win, and all are of one second.
+    orders = {f"1000{number}": order for number, order in enumerate(permutations(range(3)))}
+    for turn in range(3):
+        async with subscribed() as outcomes:
+            for station, order in orders.items():
+                rel, temperature = versions[order[turn]]
+                pubtime = f"2024-02-13T18:05:00.{order[turn]}Z"
+                mosquitto.publish(*[carrying(station, temperature, rel=rel, pubtime=pubtime)] * 2)
+            await until(lambda: outcomes.total() >= 12)
+    assert standing(sink) == dict.fromkeys(orders, 3.0)
+
+
+async def test_an_original_that_comes_after_its_update_still_gives_its_other_stations(
+    subscribed, mosquitto, sink
+):
+    async with subscribed() as outcomes:
+        mosquitto.publish(carrying("06260", "10030", rel="update", pubtime="2024-02-13T18:30:00Z"))
+        mosquitto.publish(notification("06260", content=inline(bulletin("06260", "06240"))))
+        await until(lambda: outcomes["sent"] == 2)
+    assert standing(sink) == {"06260": 3.0, "06240": 1.2}

@@ -6,12 +6,13 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import islice
 
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import MessageSizeTooLargeError
 
-from regiomet.feeds.sink import Message, Sink
+from regiomet.feeds.sink import Message, UpdateSink
 from regiomet.kafka.client import clients
 from regiomet.kafka.client.errors import KAFKA_TROUBLE, KafkaUnavailable, deadline, explain
 from regiomet.kafka.settings import KafkaSettings
@@ -30,6 +31,7 @@ _REMINDER_S = 60.0
 class _Waiting:
     key: str
     message: Message
+    updated: float | None
     stored: asyncio.Future[None]
 
 
@@ -43,12 +45,12 @@ class KafkaSink:
         self._failing_since: float | None = None
         self.records = self.bytes = self.refused = 0
 
-    def keyed(self, key: str) -> Sink:
+    def keyed(self, key: str) -> UpdateSink:
         """A source's messages share a key, and so a partition, which keeps their order."""
 
-        async def send(messages: Sequence[Message]) -> None:
+        async def send(messages: Sequence[Message], updated: float | None = None) -> None:
             loop = asyncio.get_running_loop()
-            waiting = [_Waiting(key, message, loop.create_future()) for message in messages]
+            waiting = [_Waiting(key, message, updated, loop.create_future()) for message in messages]
             if waiting:
                 self._waiting += waiting
                 self._wake.set()
@@ -99,13 +101,16 @@ class KafkaSink:
 
     async def _start(self, producer: AIOKafkaProducer, waiting: _Waiting) -> asyncio.Future:
         value, received = waiting.message
+        headers = [("received", format_time(received).encode())]
+        if waiting.updated is not None:
+            headers.append(("updated", datetime.fromtimestamp(waiting.updated, UTC).isoformat().encode()))
         try:
             async with deadline(self._settings.kafka_timeout_s, "sending"):
                 send = await producer.send(
                     self._settings.raw_topic,
                     value,
                     key=waiting.key.encode(errors="replace"),
-                    headers=[("received", format_time(received).encode())],
+                    headers=headers,
                 )
         except MessageSizeTooLargeError as error:
             send = asyncio.get_running_loop().create_future()

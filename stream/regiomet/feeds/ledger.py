@@ -88,6 +88,9 @@ class Notes:
             time.time(),
         )
 
+    def last_written(self) -> float | None:
+        return self._ledger.execute("SELECT max(written) FROM notes WHERE source = ?", self._source)[0][0]
+
     def forget_older_than(self, seconds: float) -> None:
         self._ledger.execute(
             "DELETE FROM notes WHERE source = ? AND written < ?", self._source, time.time() - seconds

@@ -24,26 +24,32 @@ SESSION_S = DAY  # as long as the WIS2 caches keep the data
 LARGEST_PACKET_BYTES = 1 << 20
 _WRONG_LOGIN = ("Bad user name or password", "Not authorized")
 
+Keep = Callable[[bytes], None]
+Connected = Callable[[bool], None]  # whether the broker has kept the session
+
 
 @dataclass(frozen=True)
 class Subscription:
     scheme: str
     host: str
     port: int
-    topic: str
+    topics: tuple[str, ...]
     user: str
     password: str = field(repr=False)
 
     def __str__(self) -> str:
-        return f"{self.scheme}://{self.host}:{self.port}/{self.topic}"
+        """The ledger knows the session by this."""
+        more = f" and {len(self.topics) - 1} more" if len(self.topics) > 1 else ""
+        return f"{self.scheme}://{self.host}:{self.port}/{self.topics[0]}{more}"
 
 
-async def subscribe(subscription: Subscription, client_id: str, keep: Callable[[bytes], None]) -> None:
+async def subscribe(subscription: Subscription, client_id: str, keep: Keep, connected: Connected) -> None:
     """Call `keep` from another thread with each message, which is acknowledged when it returns.
 
+    `connected` is called from that thread before the messages of each connection.
     Connects again after any failure, until cancelled. Raises if the login or the topic is refused.
     """
-    listener = _Listener(subscription, client_id, keep)
+    listener = _Listener(subscription, client_id, keep, connected)
     listener.start()
     try:
         raise await listener.failures.get()
@@ -67,8 +73,8 @@ class _WatchedClient(paho.Client):
 
 
 class _Listener:
-    def __init__(self, subscription: Subscription, client_id: str, keep: Callable[[bytes], None]) -> None:
-        self._subscription, self._keep = subscription, keep
+    def __init__(self, subscription: Subscription, client_id: str, keep: Keep, connected: Connected) -> None:
+        self._subscription, self._keep, self._on_session = subscription, keep, connected
         self._loop = asyncio.get_running_loop()
         self.failures: asyncio.Queue[Exception] = asyncio.Queue()
         self._has_worked = self._stopping = False
@@ -104,17 +110,16 @@ class _Listener:
         self, _: paho.Client, __: Any, flags: paho.ConnectFlags, reason: ReasonCode, *___: Any
     ) -> None:
         if not reason.is_failure:
-            if self._has_worked and not flags.session_present:
-                log.warning("%s did not keep our session; notifications may be missed", self._subscription)
-            self._client.subscribe(self._subscription.topic, qos=1)
+            self._on_session(flags.session_present)
+            self._client.subscribe([(topic, 1) for topic in self._subscription.topics])
         elif str(reason) in _WRONG_LOGIN and not self._has_worked:
             self._fail(SettingsError(f"{self._subscription} refuses the login: {reason}"))
         else:
             self._complain(f"refuses the connection ({reason})")
 
     def _subscribed(self, _: paho.Client, __: Any, ___: int, reasons: list[ReasonCode], *____: Any) -> None:
-        if reasons[0].is_failure:
-            self._fail(SettingsError(f"{self._subscription} refuses the subscription: {reasons[0]}"))
+        if refusal := next((reason for reason in reasons if reason.is_failure), None):
+            self._fail(SettingsError(f"{self._subscription} refuses the subscription: {refusal}"))
         else:
             self._has_worked, self._last_complaint = True, ""
             log.info("subscribed to %s", self._subscription)

@@ -7,6 +7,7 @@ from regiomet.model.errors import SettingsError
 from regiomet.model.settings import setting
 
 _HOST_PATTERN = re.compile(r"(?:(?:\*\.)?[\w-]+(?:\.[\w-]+)*|\[[0-9A-Fa-f:.]+\])(?::\d{1,5})?")
+_SERVICE = re.compile(r"https?://(?:[\w-]+(?:\.[\w-]+)*|\[[0-9A-Fa-f:.]+\])(?::\d{1,5})?(?:/[^\s?#@]*)?")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,9 @@ class FeedSettings:
     allow_hosts: tuple[str, ...] = setting(
         (), "hosts that WIS2 links and redirects may lead to, as HOST, *.DOMAIN or HOST:PORT"
     )
+    wis2_replay: str | None = setting(
+        None, "URL of a WIS2 Global Replay service, from which to fetch what a broker has dropped"
+    )
     source_password: str | None = setting(None, "password for a source URL that has only a user", secret=True)
     state_dir: str | None = setting(
         None, "folder in which to remember what was sent (default: ~/.local/state/regiomet)"
@@ -37,5 +41,7 @@ class FeedSettings:
         # The pattern is not repeated: a mistaken URL may hold a password.
         if not all(map(_HOST_PATTERN.fullmatch, self.allow_hosts)):
             raise SettingsError("allow_hosts takes HOST, *.DOMAIN or HOST:PORT, without a scheme or a path")
+        if self.wis2_replay and not _SERVICE.fullmatch(self.wis2_replay):
+            raise SettingsError("wis2_replay takes http(s)://HOST[:PORT][/PATH], without a login or a query")
         if not self.include:
             raise SettingsError("include needs at least one pattern, such as *.bufr")

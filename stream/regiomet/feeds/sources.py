@@ -22,7 +22,7 @@ from regiomet.feeds.mqtt import DEFAULT_PORTS, Subscription
 from regiomet.feeds.polled_url import PolledUrl, fill_in
 from regiomet.feeds.settings import FeedSettings
 from regiomet.feeds.simulated import play
-from regiomet.feeds.wis2 import PUBLIC_LOGIN, SYNOP_TOPIC, Wis2
+from regiomet.feeds.wis2 import DEFAULT_SESSIONS, PUBLIC_LOGIN, Wis2
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.errors import InputError, SettingsError
 from regiomet.readers.containers import STDIN
@@ -89,13 +89,14 @@ def _add_url(sources: Sources, parts: re.Match[str], settings: FeedSettings) -> 
         fill_in(template, 0, 0)
         sources.urls[template] = server
         return
-    topic = unquote(rest[1:]) or SYNOP_TOPIC
+    topic = unquote(rest[1:])
     if rest[:1] not in ("", "/") or not _TOPIC_FILTER.fullmatch(topic):
         raise SettingsError("the path is no MQTT topic: + stands for one whole level, # for all the last")
     port = server.explicit_port or DEFAULT_PORTS[scheme]
     user = server.user or PUBLIC_LOGIN
     password = server.password or (PUBLIC_LOGIN if user == PUBLIC_LOGIN else "")
-    sources.subscriptions.append(Subscription(scheme, str(server.host), port, topic, user, password))
+    for topics in [(topic,)] if topic else DEFAULT_SESSIONS:
+        sources.subscriptions.append(Subscription(scheme, str(server.host), port, topics, user, password))
 
 
 async def feed(sources: Sources, settings: FeedSettings, kafka: KafkaSettings, received: float | None) -> int:

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
+from yarl import URL
+
 from regiomet.feeds.download import (
     Downloader,
     DownloadError,
@@ -22,7 +24,8 @@ from regiomet.feeds.files import send_content
 from regiomet.feeds.ledger import Ledger, Notes, digest
 from regiomet.feeds.mqtt import Subscription, subscribe
 from regiomet.feeds.settings import FeedSettings
-from regiomet.feeds.sink import Sink
+from regiomet.feeds.sink import UpdateSink
+from regiomet.feeds.wis2_absences import Absences
 from regiomet.feeds.wis2_message import BadNotification, Notification
 from regiomet.model.backoff import pause_s
 from regiomet.model.times import DAY
@@ -30,6 +33,15 @@ from regiomet.model.times import DAY
 log = logging.getLogger(__name__)
 
 SYNOP_TOPIC = "cache/a/wis2/+/data/core/weather/surface-based-observations/synop"
+# Countries without a node come through the GTS gateways, under the letters of their bulletins' headings:
+# ISM, ISI and ISN are SYNOP in BUFR, and SM, SI and SN in text, at main, intermediate and other hours.
+GATEWAY_TOPICS = tuple(
+    f"cache/a/wis2/{gateway}-gts-to-wis2/data/core/{form}/{hours}/#"
+    for gateway in ("de-dwd", "jp-jma")
+    for form in ("I/S", "S")
+    for hours in "MIN"
+)
+DEFAULT_SESSIONS = ((SYNOP_TOPIC,), GATEWAY_TOPICS)  # apart, so that each has a broker's whole queue
 PUBLIC_LOGIN = "everyone"  # user and password of every Global Broker
 
 DOWNLOADS_AT_ONCE = 8
@@ -45,11 +57,16 @@ class Wis2:
     """All subscriptions together, since each broker and each cache announces the same data."""
 
     def __init__(
-        self, subscriptions: Sequence[Subscription], settings: FeedSettings, ledger: Ledger, sink: Sink
+        self, subscriptions: Sequence[Subscription], settings: FeedSettings, ledger: Ledger, sink: UpdateSink
     ) -> None:
         self._subscriptions = {digest(str(each)): each for each in subscriptions}
         self._settings, self._ledger, self._sink = settings, ledger, sink
         self._sent, self._clients = Notes(ledger, "wis2 sent"), Notes(ledger, "wis2 clients")
+        self._newest = Notes(ledger, "wis2 newest")  # by data_id: its pubtime, and whether sent as an update
+        self._absences = {
+            source: Absences(each, ledger, bool(settings.wis2_replay))
+            for source, each in self._subscriptions.items()
+        }
         self._under_way: set[str] = set()
         self._resting_until: dict[str, float] = {}
         self._complaints: set[str] = set()
@@ -60,13 +77,21 @@ class Wis2:
         if not self._settings.allow_hosts:
             log.warning("without --allow-hosts, only data inside WIS2 notifications is taken")
         loop = asyncio.get_running_loop()
+        replay = URL(self._settings.wis2_replay) if self._settings.wis2_replay else None
         async with (
             downloader(self._settings.allow_hosts, self._settings.http_timeout_s) as http,
+            downloader(self._settings.allow_hosts, self._settings.http_timeout_s, replay) as replay_http,
             asyncio.TaskGroup() as tasks,
         ):
             for source, subscription in self._subscriptions.items():
+                absences = self._absences[source]
+                # The first release noted only what it sent.
+                heard = self._sent.last_written() if self._clients.get(source) else None
+                connected = partial(absences.note_connection, otherwise_heard=heard)
                 keep = partial(self._keep, loop, source)
-                tasks.create_task(subscribe(subscription, self._client_id(source), keep))
+                tasks.create_task(subscribe(subscription, self._client_id(source), keep, connected))
+                if replay:
+                    tasks.create_task(absences.make_up(replay, replay_http, partial(keep, replayed=True)))
             tasks.create_task(self._tidy())
             while True:
                 self._wake.clear()
@@ -81,14 +106,19 @@ class Wis2:
             self._clients.put(source, f"regiomet{secrets.token_hex(7)}")
         return self._clients.get(source)
 
-    def _keep(self, loop: asyncio.AbstractEventLoop, source: str, payload: bytes) -> None:
+    def _keep(
+        self, loop: asyncio.AbstractEventLoop, source: str, payload: bytes, replayed: bool = False
+    ) -> None:
         try:
-            Notification.parse(payload)
+            published = Notification.parse(payload).published
         except BadNotification as error:
             loop.call_soon_threadsafe(self._complain, "unreadable", f"a notification is skipped: {error}")
             return
         now = time.time()
-        self._ledger.execute("INSERT INTO inbox VALUES (NULL, ?, ?, ?, ?)", source, payload, now, now)
+        due = min(published, now) if replayed else now  # the past goes first, while the service takes it
+        self._ledger.execute("INSERT INTO inbox VALUES (NULL, ?, ?, ?, ?)", source, payload, now, due)
+        if not replayed:
+            self._absences[source].note_arrival(published)
         loop.call_soon_threadsafe(self._wake.set)
 
     def _dispatch(self, tasks: asyncio.TaskGroup, http: Downloader) -> None:
@@ -133,8 +163,17 @@ class Wis2:
             return "deletions"
         if self._sent.get(notification.identity):
             return "duplicates"
+        published = notification.published
+        newest, was_update = self._newest.get(notification.data_id) or (published, False)
+        # Some nodes change their data without calling it an update. The later version still has to win.
+        is_update = notification.is_update or published > newest
+        if published < newest and not was_update:  # the service could not tell which is the later
+            return "superseded"
         data = await self._data(http, notification)
-        await send_content(data, "", min(notification.published, time.time()), self._sink)
+        sink = partial(self._sink, updated=published if is_update else None)
+        await send_content(data, "", min(published, time.time()), sink)
+        if published >= newest:
+            self._newest.put(notification.data_id, (published, is_update or was_update))
         self._sent.put(notification.identity)
         return "sent"
 
@@ -174,6 +213,7 @@ class Wis2:
     async def _tidy(self) -> None:
         while True:
             self._sent.forget_older_than(2 * CACHED_S)
+            self._newest.forget_older_than(2 * CACHED_S)
             oldest_kept = f"SELECT id FROM inbox ORDER BY id DESC LIMIT 1 OFFSET {LARGEST_INBOX - 1}"
             if dropped := self._ledger.execute(f"DELETE FROM inbox WHERE id < ({oldest_kept}) RETURNING id"):
                 log.error(

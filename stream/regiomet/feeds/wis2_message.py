@@ -10,7 +10,8 @@ from typing import Any
 import orjson
 from yarl import URL
 
-from regiomet.model.times import parse_time
+from regiomet.model.times import parse_exact_time
+from regiomet.model.variables import OBSERVED
 from regiomet.readers.limits import RECORD_BYTES
 
 LARGEST_NOTIFICATION_BYTES = 64 << 10  # eight times what the standard allows
@@ -25,7 +26,7 @@ class BadNotification(ValueError):
 @dataclass(frozen=True)
 class Notification:
     data_id: str
-    published: int
+    published: float
     is_update: bool
     is_deletion: bool
     link: URL | None
@@ -48,12 +49,12 @@ class Notification:
             relation = _member(link, "rel", str, "").rpartition("/")[2]
             links.setdefault(relation, []).append(_member(link, "href", str, ""))
         try:
-            published = parse_time(_member(properties, "pubtime", str))
+            published = parse_exact_time(_member(properties, "pubtime", str))
         except ValueError as error:
             raise BadNotification(f"pubtime: {error}") from None
         return cls(
             _member(properties, "data_id", str),
-            max(published, 0),
+            min(max(published, 0), OBSERVED["updated_s"].maximum),
             "update" in links,
             bool(links.keys() & {"deletion", "deleted"}),
             _first_web_link([*links.get("update", []), *links.get("canonical", [])]),
@@ -63,9 +64,11 @@ class Notification:
 
     @property
     def identity(self) -> str:
-        """The same from every cache and broker, and another for a changed version of the data."""
-        version = self.checksum.hex() or (self.published if self.is_update else "")
-        return f"{self.data_id} {version}"
+        """The same from every cache and broker, and another for a changed version of the data.
+
+        An update goes by its time too, as it may bring back the bytes of an earlier version.
+        """
+        return f"{self.data_id} {self.checksum.hex()}" + f" {self.published}" * self.is_update
 
     def inline_data(self) -> bytes:
         encoding, value = _member(self.content, "encoding", str).lower(), _member(self.content, "value", str)
