@@ -20,7 +20,12 @@ THREAD_SWITCH_S = 0.001
 
 
 async def serve(
-    service: Service, metrics: Metrics, kafka: KafkaSettings, web: WebSettings, desk: Desk | None
+    service: Service,
+    metrics: Metrics,
+    kafka: KafkaSettings,
+    web: WebSettings,
+    desk: Desk | None,
+    public_url: str | None = None,
 ) -> None:
     """Until cancelled."""
     sys.setswitchinterval(THREAD_SWITCH_S)
@@ -31,7 +36,7 @@ async def serve(
     if desk:
         desk.add_routes(app)
         desk.register(metrics.registry)
-    async with listening(app, web) as url, asyncio.TaskGroup() as tasks:
+    async with listening(app, web, public_url) as url, asyncio.TaskGroup() as tasks:
         log.info("listening on %s", url, extra={"url": url})
         tasks.create_task(service.run())
         if desk:

@@ -6,6 +6,7 @@ import gzip
 import hashlib
 from collections.abc import Awaitable, Callable, Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from http import HTTPStatus
 from typing import Any
@@ -27,7 +28,9 @@ SAFETY_HEADERS = {
     "Cache-Control": "no-cache",
 }
 _THREADS = 2
-_MOST_WAITING = 128
+_PATIENCE_S = 1.0  # for a thread; a crowd on a cheap route gets through in that time
+_FEW = 4  # may wait longer: a page asks several things at once, and a first answer may have to compile
+_RETRY_AFTER_S = 2
 _WORTH_COMPRESSING = 2048
 
 
@@ -144,6 +147,7 @@ class Lane:
 
     def __init__(self) -> None:
         self._threads = ThreadPoolExecutor(_THREADS, "desk")
+        self._free = asyncio.Semaphore(_THREADS)
         self._waiting = 0
 
     def handler(self, route: Route) -> Callable[[web.Request], Awaitable[web.Response]]:
@@ -155,16 +159,29 @@ class Lane:
             return (answer if isinstance(answer, Body) else Body.json(answer)).response(request)
 
         async def handle(request: web.Request) -> web.Response:
-            if self._waiting >= _MOST_WAITING:
+            if not await self._get_thread():
                 busy = ApiError(HTTPStatus.SERVICE_UNAVAILABLE, "too many requests are waiting; try again")
-                return error_response(request, busy)
-            self._waiting += 1
+                refusal = error_response(request, busy)
+                refusal.headers["Retry-After"] = str(_RETRY_AFTER_S)
+                return refusal
             try:
                 return await asyncio.get_running_loop().run_in_executor(self._threads, respond, request)
             finally:
-                self._waiting -= 1
+                self._free.release()
 
         return handle
+
+    async def _get_thread(self) -> bool:
+        self._waiting += 1
+        try:
+            while True:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_PATIENCE_S):
+                        return await self._free.acquire()
+                if self._waiting > _FEW:
+                    return False
+        finally:
+            self._waiting -= 1
 
     async def close(self, _: web.Application) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
