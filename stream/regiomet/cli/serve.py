@@ -62,7 +62,9 @@ def _serve(args: argparse.Namespace) -> None:
     metrics = Metrics()
     service = weather_service(setup, kafka, runner, metrics)
     try:
-        run_stoppably(serve(service, metrics, kafka, web, Desk(setup, desk) if web.desk else None))
+        run_stoppably(
+            serve(service, metrics, kafka, web, Desk(setup, desk) if web.desk else None, desk.desk_url)
+        )
     except KeyboardInterrupt:
         log.info("stopped")
         raise
