@@ -18,7 +18,7 @@ from regiomet.readers.dating import nominal_hour
 from regiomet.readers.findings import Findings
 
 _ID_CHARACTERS = 64
-_LARGEST = 1e9  # whether a value is plausible is for quality control; this only keeps it finite
+_LARGEST = 1e10  # whether a value is plausible is for quality control; this only keeps it finite
 _TIMES = (parse_time("1800-01-01"), parse_time("3000-01-01"))
 
 _VALUE_START = re.compile(rb"\n(?=[{\[])")
