@@ -134,14 +134,15 @@ async def _read(url: URL, response: aiohttp.ClientResponse) -> Download:
         raise Unavailable(answer, _retry_after_s(response.headers.get("Retry-After", "")))
     if response.status not in (HTTPStatus.OK, HTTPStatus.NO_CONTENT):
         raise DownloadError(answer)
-    too_large = Refused(f"{shown(url)} is larger than the limit of {LARGEST_DOWNLOAD_BYTES >> 20} MiB")
+    # Only the text: an exception kept here would hold this frame, and so the body, in a cycle.
+    too_large = f"{shown(url)} is larger than the limit of {LARGEST_DOWNLOAD_BYTES >> 20} MiB"
     if (response.content_length or 0) > LARGEST_DOWNLOAD_BYTES:
-        raise too_large
+        raise Refused(too_large)
     body = bytearray()
     async for chunk in response.content.iter_chunked(1 << 16):
         body += chunk
         if len(body) > LARGEST_DOWNLOAD_BYTES:
-            raise too_large
+            raise Refused(too_large)
     now = time.time()
     modified = min(_http_time(response.headers.get("Last-Modified", "")) or now, now)
     conditions = {
