@@ -1,11 +1,13 @@
 import json
+import subprocess
+from pathlib import Path
 
 import pytest
 import yaml
 
 from deploy.generate import CHART
 from regiomet.kafka.local.jars import KAFKA_VERSION
-from tests.deploy.tools import COMPOSE, DEPLOY, run
+from tests.deploy.tools import COMPOSE, DEPLOY, program
 
 
 def mounted(service, path):
@@ -16,8 +18,17 @@ def mounted(service, path):
     raise AssertionError(f"{service} mounts nothing at {path}")
 
 
-def test_it_follows_the_compose_specification():
-    assert "ok" in run("check-jsonschema", "--builtin-schema=vendor.compose-spec", DEPLOY / "compose.yaml")
+def test_compose_reads_it_without_a_warning(tmp_path):
+    command = [program("docker-compose"), "--file", DEPLOY / "compose.yaml", "config", "--format=json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False, env={"HOME": str(tmp_path)})
+    assert (done.returncode, done.stderr) == (0, "")
+    services = json.loads(done.stdout)["services"]
+    assert services.keys() == COMPOSE.keys()
+    build = services["regiomet"]["build"]
+    assert Path(build["context"], build["dockerfile"]) == DEPLOY / "Dockerfile"
+    # A file that is mounted by itself stays the old one when an editor replaces it.
+    (tables,) = services["regiomet"]["volumes"]
+    assert Path(tables["source"]).is_dir()
 
 
 @pytest.mark.parametrize("service", COMPOSE.values(), ids=COMPOSE)
