@@ -35,8 +35,9 @@ settings:
   threads: 2
 
 # Without any of these, the built-in Dutch stations and example targets are used.
+# The running pods take up a changed table by themselves.
 sites:
-  # The tables themselves, up to 1 MB together: --set-file sites.targets=targets.csv
+  # The tables themselves, up to 250 kB together: --set-file sites.targets=targets.csv
   stations: ""
   targets: ""
   # Or files in a ConfigMap of yours, or on any volume, such as {persistentVolumeClaim: {claimName: sites}}.
@@ -45,7 +46,7 @@ sites:
   stationsFile: ""
   targetsFile: ""
   calibrationFolder: "" # "." for the top of the ConfigMap or volume
-  # Helm cannot see into a volume. Change this when its files change, and the pods roll.
+  # A calibration is read only at start. Change this with it, and the pods roll.
   revision: ""
 
 service:
@@ -108,8 +109,10 @@ feed:
   args: [] # what follows `regiomet feed`, such as [simulated]; see docs/feeds.md
   existingSecret: "" # holds the source's password
   passwordKey: password
-  # Remembers what was sent. With the default, a new pod sends again what the source still offers.
-  stateVolume: {} # default: an emptyDir
+  # The chart claims a volume for the feed's notes: what was sent, what waits, and the WIS2 session.
+  stateSize: 1Gi
+  stateStorageClass: "" # default: the cluster's
+  stateVolume: {} # in place of that claim, such as {persistentVolumeClaim: {claimName: feed}}
   resources:
     requests: {cpu: 50m, memory: 256Mi}
     limits: {memory: 1Gi}

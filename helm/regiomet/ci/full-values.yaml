@@ -1,4 +1,4 @@
-# Turns on every part of the chart. The tests render it, and start the service and the feed from the result.
+# Turns on every part of the chart. The tests install it, and start the service and the feed from its manifests.
 replicaCount: 3
 image: {repository: weather/regiomet, tag: "0.1.0"}
 imagePullSecrets: [{name: registry}]
@@ -51,7 +51,8 @@ feed:
   enabled: true
   args: [simulated, --backfill-h=3]
   existingSecret: source-login
-  stateVolume: {persistentVolumeClaim: {claimName: feed}}
+  stateSize: 2Gi
+  stateStorageClass: fast
 
 serviceMonitor: {enabled: true, labels: {release: monitoring}, interval: 15s}
 prometheusRule:

@@ -55,11 +55,15 @@ tls_key_password_file: {{ list .clientSecret .passwordKey | toJson }}
 {{- end }}
 {{- end }}
 
-{{/* Changes when the tables do. `lookup` sees a ConfigMap in an install or upgrade, not in `helm template`. */}}
-{{- define "regiomet.sitesChecksum" -}}
-{{- $existing := dict }}
-{{- with .Values.sites.existingConfigMap }}
-{{- $existing = pick (lookup "v1" "ConfigMap" $.Release.Namespace .) "data" "binaryData" }}
+{{/* Changes with `revision`, and with a calibration in a ConfigMap, but never with a table.
+`lookup` sees a ConfigMap in an install or upgrade, not in `helm template`. */}}
+{{- define "regiomet.calibrationChecksum" -}}
+{{- $files := dict }}
+{{- with .Values.sites }}
+{{- if and .existingConfigMap .calibrationFolder }}
+{{- $found := lookup "v1" "ConfigMap" $.Release.Namespace .existingConfigMap }}
+{{- $files = omit (merge dict ($found.data | default dict) ($found.binaryData | default dict)) .stationsFile .targetsFile }}
 {{- end }}
-{{- list .Values.sites $existing | toJson | sha256sum }}
+{{- list .revision $files | toJson | sha256sum }}
+{{- end }}
 {{- end }}

@@ -24,8 +24,15 @@
 {{- if and $named (not $outside) }}
 {{- fail "sites: stationsFile, targetsFile and calibrationFolder need existingConfigMap or volume" }}
 {{- end }}
-{{- if gt (add (len .stations) (len .targets)) 1000000 }}
-{{- fail "sites: the tables are over 1 MB, too much for a ConfigMap; use sites.volume" }}
+{{- /* Helm keeps up to three copies of them in the release's Secret, which holds 1 MiB. */}}
+{{- $bytes := add (len .stations) (len .targets) }}
+{{- if gt $bytes 250000 }}
+{{- fail (printf "sites: the tables have %d bytes, and a Helm release has room for 250000; use sites.existingConfigMap or sites.volume, as docs/deploy.md shows" $bytes) }}
+{{- end }}
+{{- range $name, $table := pick . "stations" "targets" }}
+{{- if contains "\uFFFD" $table }}
+{{- fail (printf "sites.%s holds the replacement character U+FFFD. Helm garbles a table that is not UTF-8 when it reuses values: give the file again with --set-file, or save it as UTF-8" $name) }}
+{{- end }}
 {{- end }}
 {{- end }}
 

@@ -18,7 +18,7 @@ spec:
       labels: {{- merge (include "regiomet.labels" $component | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
       annotations:
         checksum/settings: {{ include "regiomet.settings" . | sha256sum | quote }}
-        checksum/sites: {{ include "regiomet.sitesChecksum" . | quote }}
+        checksum/calibration: {{ include "regiomet.calibrationChecksum" . | quote }}
         {{- with .Values.podAnnotations }}{{ toYaml . | nindent 8 }}{{ end }}
     spec:
       {{- include "regiomet.pod" . | nindent 6 }}
@@ -57,6 +57,7 @@ spec:
           volumeMounts:
             {{- include "regiomet.mounts" . | nindent 12 }}
             {{- if $sites }}
+            {{- /* The whole folder: Kubernetes would never update a file mounted by subPath. */}}
             - {name: sites, mountPath: /etc/regiomet/sites, readOnly: true}
             {{- end }}
       volumes:

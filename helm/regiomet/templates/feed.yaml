@@ -1,10 +1,30 @@
 {{- if .Values.feed.enabled }}
 {{- $component := list . "feed" }}
-{{- $feed := .Values.feed -}}
+{{- $feed := .Values.feed }}
+{{- $name := printf "%s-feed" (include "regiomet.fullname" .) }}
+{{- if not $feed.stateVolume }}
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: {{ $name }}
+  namespace: {{ quote .Release.Namespace }}
+  labels: {{- include "regiomet.labels" $component | nindent 4 }}
+  annotations:
+    helm.sh/resource-policy: keep # through a rollback or a reinstall
+spec:
+  accessModes: [ReadWriteOnce]
+  {{- with $feed.stateStorageClass }}
+  storageClassName: {{ quote . }}
+  {{- end }}
+  resources:
+    {{- /* With --reuse-values, a release from an older chart has no size. */}}
+    requests: {storage: {{ $feed.stateSize | default "1Gi" | quote }}}
+---
+{{- end }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
-  name: {{ include "regiomet.fullname" . }}-feed
+  name: {{ $name }}
   namespace: {{ quote .Release.Namespace }}
   labels: {{- include "regiomet.labels" $component | nindent 4 }}
 spec:
@@ -41,7 +61,7 @@ spec:
       volumes:
         {{- include "regiomet.volumes" . | nindent 8 }}
         - name: state
-          {{- $feed.stateVolume | default (dict "emptyDir" dict) | toYaml | nindent 10 }}
+          {{- $feed.stateVolume | default (dict "persistentVolumeClaim" (dict "claimName" $name)) | toYaml | nindent 10 }}
         {{- with $feed.existingSecret }}
         - name: source
           secret:
