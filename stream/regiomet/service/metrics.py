@@ -33,6 +33,7 @@ GAUGES = {
     "stations_expected": ("Stations that an hour waits for.", ()),
     "open_hours": ("Hours that wait for reports.", ()),
     "setup_mismatch": ("1 if this replica's settings or tables differ from those of collect.", ("what",)),
+    "tables_refused": ("1 while a changed site table is refused and the old one kept.", ()),
     "newest_hour_timestamp_seconds": ("Nominal time of the newest published hour.", ()),
     "newest_hour_age_seconds": ("Time since the nominal time of the newest published hour.", ()),
     "last_publication_timestamp_seconds": ("When values were last published.", ()),
