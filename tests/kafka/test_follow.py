@@ -1,7 +1,9 @@
 import asyncio
 
+from aiokafka import TopicPartition
+
 from regiomet.kafka.client import clients
-from regiomet.kafka.follow import follow
+from regiomet.kafka.follow import MOST_RECORDS, follow
 from regiomet.kafka.topics import ensure_topics
 from regiomet.stages.contract import Stream
 
@@ -33,3 +35,24 @@ async def test_follows_recent_committed_records_of_topics_that_appear_later(kafk
     following.cancel()
     await asyncio.wait([following])
     assert seen.empty()
+
+
+async def test_says_when_it_has_delivered_what_was_there(kafka_settings):
+    topic, caught_up, early = kafka_settings.topic(Stream.ALERTS), asyncio.Event(), []
+    await ensure_topics(kafka_settings, [Stream.ALERTS])
+    async with clients.producer(kafka_settings, transactional_id=topic) as producer, producer.transaction():
+        for _ in range(2 * MOST_RECORDS + 1):
+            await producer.send(topic, b"alert", partition=1)
+
+    def deliver(_, values):
+        early.extend([] if caught_up.is_set() else values)
+
+    async with clients.consumer(kafka_settings) as consumer, asyncio.timeout(90):
+        place = TopicPartition(topic, 1)
+        while not (await consumer.end_offsets([place]))[place]:  # noqa: ASYNC110 - the commit's marker
+            await asyncio.sleep(0.05)
+        following = asyncio.create_task(follow(kafka_settings, [Stream.ALERTS], 3600, deliver, caught_up))
+        await caught_up.wait()
+    following.cancel()
+    await asyncio.wait([following])
+    assert len(early) == 2 * MOST_RECORDS + 1

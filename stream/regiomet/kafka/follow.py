@@ -24,11 +24,16 @@ Deliver = Callable[[Stream, list[bytes]], object]
 
 
 async def follow(
-    settings: KafkaSettings, streams: Iterable[Stream], since_s: float, deliver: Deliver
+    settings: KafkaSettings,
+    streams: Iterable[Stream],
+    since_s: float,
+    deliver: Deliver,
+    caught_up: asyncio.Event | None = None,
 ) -> None:
     """Deliver what was written in the last `since_s` seconds, and all that follows, until cancelled.
 
     `deliver` runs in a thread, one call at a time. Outages and missing topics are waited out.
+    `caught_up` is set once all that was there at the start has been delivered.
     """
     topics = {settings.topic(stream): stream for stream in streams}
     since_ms = int(max(0.0, time.time() - since_s) * 1000)
@@ -38,6 +43,8 @@ async def follow(
         try:
             positions |= await _starts(settings, topics, since_ms, positions)
             async with open_reader(settings, positions) as reader:
+                async with deadline(settings.kafka_timeout_s, "finding offsets"):
+                    ends = await reader.consumer.end_offsets(list(positions))
                 while True:
                     values: dict[Stream, list[bytes]] = {}
                     for record in await reader.read(1.0, MOST_RECORDS):
@@ -46,6 +53,9 @@ async def follow(
                             values.setdefault(topics[record.topic], []).append(record.value)
                     if values:
                         await asyncio.to_thread(_deliver, deliver, values)
+                    ends = {place: end for place, end in ends.items() if await reader.position(place) < end}
+                    if caught_up and not ends:
+                        caught_up.set()
         except Exception as error:
             expected = isinstance(error, KAFKA_TROUBLE)
             level = logging.DEBUG if expected else logging.ERROR  # the service reports outages itself

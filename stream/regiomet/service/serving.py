@@ -35,10 +35,14 @@ async def serve(
     app = create_app(health, metrics)
     if desk:
         desk.add_routes(app)
-        desk.register(metrics.registry)
     async with listening(app, web, public_url) as url, asyncio.TaskGroup() as tasks:
         log.info("listening on %s", url, extra={"url": url})
         tasks.create_task(service.run())
         if desk:
+            caught_up = {stream: asyncio.Event() for stream in desk.look_back_s}
             for stream, since_s in desk.look_back_s.items():
-                tasks.create_task(follow(kafka, [stream], since_s, desk.take))
+                tasks.create_task(follow(kafka, [stream], since_s, desk.take, caught_up[stream]))
+            # Half-read topics would show old alerts, or none: a false alarm, or a false all-clear.
+            for event in caught_up.values():
+                await event.wait()
+            desk.register(metrics.registry)
