@@ -110,7 +110,7 @@ feed:
   existingSecret: "" # holds the source's password
   passwordKey: password
   # The chart claims a volume for the feed's notes: what was sent, what waits, and the WIS2 session.
-  stateSize: 1Gi
+  stateSize: 4Gi
   stateStorageClass: "" # default: the cluster's
   stateVolume: {} # in place of that claim, such as {persistentVolumeClaim: {claimName: feed}}
   resources:

@@ -18,7 +18,7 @@ spec:
   {{- end }}
   resources:
     {{- /* With --reuse-values, a release from an older chart has no size. */}}
-    requests: {storage: {{ $feed.stateSize | default "1Gi" | quote }}}
+    requests: {storage: {{ $feed.stateSize | default "4Gi" | quote }}}
 ---
 {{- end }}
 apiVersion: apps/v1
