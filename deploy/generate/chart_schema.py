@@ -53,6 +53,10 @@ def values_schema(chart: Path) -> Schema:
 
 
 def alert_rules(chart: Path) -> list[dict[str, Any]]:
+    return [rule for rule in all_rules(chart) if "alert" in rule]
+
+
+def all_rules(chart: Path) -> list[dict[str, Any]]:
     files = sorted((chart / "files" / "rules").glob("*.yaml"))
     groups = [group for file in files for group in yaml.safe_load(file.read_bytes())["groups"]]
     return [rule for group in groups for rule in group["rules"]]

@@ -15,4 +15,4 @@ scrape_configs:
     static_configs:
       - targets: ["regiomet:8080"]
         labels:
-          namespace: compose # the dashboards choose an installation by namespace and job
+          namespace: compose # rules and dashboards tell installations apart by namespace and job

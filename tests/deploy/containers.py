@@ -10,7 +10,7 @@ from tests.deploy.tools import COMPOSE, DEPLOY, SEARCH_PATH, program
 
 LOOPBACK = "127.0.0.1"
 IMAGE_VARIABLES = dict(re.findall(r"(REGIOMET_\w+)=(\S+)", (DEPLOY / "Dockerfile").read_text()))
-_CONFIGURATION = (".toml", ".yml")
+_CONFIGURATION = (".toml", ".yml", ".yaml")
 
 
 @dataclass

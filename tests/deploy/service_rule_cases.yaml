@@ -22,7 +22,31 @@ tests:
         eval_time: 23m
         exp_alerts:
           - exp_labels: &critical {job: regiomet, severity: critical, team: operations}
-            exp_annotations: {summary: "No replica of regiomet answers, so no fog or frost alert can be raised"}
+            exp_annotations: &down {summary: "No replica of regiomet answers, so no fog or frost alert can be raised"}
+
+  - name: of three installations with one job name, one stops answering and one loses its pods
+    interval: 1m
+    input_series:
+      - {series: 'regiomet_build_info{job="regiomet", namespace="well"}', values: 1x60}
+      - {series: 'up{job="regiomet", namespace="well"}', values: 1x60}
+      - {series: 'regiomet_build_info{job="regiomet", namespace="silent"}', values: 1x4 stale}
+      - {series: 'up{job="regiomet", namespace="silent"}', values: 1x4 0x55}
+      - {series: 'regiomet_build_info{job="regiomet", namespace="gone"}', values: 1x4 stale}
+      - {series: 'up{job="regiomet", namespace="gone"}', values: 1x4 stale}
+    alert_rule_test:
+      - {alertname: RegiometDown, eval_time: 7m}
+      - alertname: RegiometDown
+        eval_time: 60m
+        exp_alerts:
+          - {exp_labels: {<<: *critical, namespace: silent}, exp_annotations: *down}
+          - {exp_labels: {<<: *critical, namespace: gone}, exp_annotations: *down}
+
+  - name: a job that never had a target
+    interval: 1m
+    input_series:
+      - {series: 'up{job="another"}', values: 1x5}
+    alert_rule_test:
+      - {alertname: RegiometDown, eval_time: 3m, exp_alerts: [{exp_labels: *critical, exp_annotations: *down}]}
 
   - name: a broker restart passes, an outage is one alert
     interval: 1m
@@ -230,3 +254,18 @@ tests:
         exp_alerts:
           - exp_labels: {job: regiomet, what: targets, severity: warning, team: operations}
             exp_annotations: {summary: The replicas disagree about the targets}
+
+  - name: a table that is caught half written passes, a bad one does not
+    interval: 1m
+    input_series:
+      - {series: 'regiomet_tables_refused{job="regiomet", instance="a"}', values: 0 1 0x7 1x9 0}
+      - {series: 'regiomet_tables_refused{job="regiomet", instance="b"}', values: 0x10 1x8 0}
+    alert_rule_test:
+      - {alertname: RegiometTablesRefused, eval_time: 6m}
+      - alertname: RegiometTablesRefused
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: *warning
+            exp_annotations:
+              summary: A changed site table was refused. The old one is in use, and a replica that restarts will fail
+      - {alertname: RegiometTablesRefused, eval_time: 20m}

@@ -81,7 +81,7 @@ class Stack(ExitStack):
         container.command.append(f"--web.listen-address={prometheus}")
         replicas = '", "'.join(url.removeprefix("http://") for url in self.replicas)
         changes = {"localhost:9090": prometheus, "alertmanager:9093": alertmanager, "regiomet:8080": replicas}
-        self._run("prometheus", container, changes | {"15s": "1s"})
+        self._run("prometheus", container, changes | {"15s": "1s", "[5m]": "[5s]", "for: 3m": "for: 0s"})
 
     def start(self, name, container):
         """Run a container of our own image."""
@@ -114,11 +114,10 @@ class Stack(ExitStack):
         return json.loads(fetch(f"{self.urls['alertmanager']}/api/v2/alerts") or "[]")
 
     def _listen(self, name):
-        address = f"{LOOPBACK}:{free_port()}"
-        self.urls[name] = f"http://{address}"
-        return address
+        """The same address after a restart."""
+        return self.urls.setdefault(name, f"http://{LOOPBACK}:{free_port()}").removeprefix("http://")
 
     def _run(self, name, container, addresses):
-        (self._folder / name).mkdir()
+        (self._folder / name).mkdir(exist_ok=True)
         running = container.running(self._folder / name, self._addresses | addresses)
         self._processes[name] = self.enter_context(running)

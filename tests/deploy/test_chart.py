@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from deploy.generate import CHART
-from deploy.generate.chart_schema import alert_rules
+from deploy.generate.chart_schema import all_rules
 from regiomet import __version__
 from tests.deploy.tools import FULL_VALUES, INLINE_TABLE_BYTES, Failure, helm, render, run
 
@@ -176,7 +176,10 @@ def test_a_user_name_may_be_given_in_the_open():
         ({"sites": ON_VOLUME | {"targets": TABLE}}, "only one of these"),
         ({"sites": {"existingConfigMap": "mine"}}, "which files"),
         ({"sites": {"targetsFile": "targets.csv"}}, "need existingConfigMap or volume"),
-        ({"sites": {"stations": "a", "targets": "a" * INLINE_TABLE_BYTES}}, "250001 bytes.*existingConfigMap"),
+        (
+            {"sites": {"stations": "a", "targets": "a" * INLINE_TABLE_BYTES}},
+            "250001 bytes.*existingConfigMap",
+        ),
         ({"feed": {"enabled": True}}, "feed.args"),
         ({"prometheusRule": {"overrides": {"RegiometFogg": {"enabled": False}}}}, "RegiometFogg"),
         ({"prometheusRule": {"overrides": {"RegiometFog": {"threshold": 0.5}}}}, "threshold"),
@@ -188,22 +191,21 @@ def test_mistakes_are_refused_by_name(values, complaint):
 
 
 def rendered_rules(manifest):
-    return {rule["alert"]: rule for group in manifest["spec"]["groups"] for rule in group["rules"]}
+    return [rule for group in manifest["spec"]["groups"] for rule in group["rules"]]
 
 
 def test_rules_are_those_of_compose_narrowed_to_the_release():
     manifests = render({"prometheusRule": {"enabled": True}}, name="east")
     assert ("Service", "east-regiomet") in manifests
     narrowed = 'job="east-regiomet", namespace="weather"'
-    assert rendered_rules(manifests["PrometheusRule", "east-regiomet"]) == {
-        rule["alert"]: rule | {"expr": rule["expr"].replace('job="regiomet"', narrowed)}
-        for rule in alert_rules(CHART)
-    }
+    assert rendered_rules(manifests["PrometheusRule", "east-regiomet"]) == [
+        rule | {"expr": rule["expr"].replace('job="regiomet"', narrowed)} for rule in all_rules(CHART)
+    ]
 
 
 def test_rules_can_be_tuned(full, tmp_path):
     manifest = full["PrometheusRule", "regiomet"]
-    rules = rendered_rules(manifest)
+    rules = {rule.get("alert") or rule["record"]: rule for rule in rendered_rules(manifest)}
     stale = rules["RegiometOutputStale"]
     assert re.search(r"\) > 13200$", stale["expr"]) and stale["for"] == "10m"
     assert stale["labels"] == {"severity": "page", "team": "operations", "site": "airport"}

@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from deploy.generate import CHART, ROOT
-from deploy.generate.chart_schema import alert_rules
+from deploy.generate.chart_schema import alert_rules, all_rules
 from regiomet.desk.settings import DeskSettings
 from regiomet.model.alert import HAZARD_DETAILS
 from tests.deploy.tools import DEPLOY, run
@@ -16,7 +16,7 @@ CASES = sorted(Path(__file__).parent.glob("*_rule_cases.yaml"))
 
 def test_promtool_accepts_the_rules():
     found = run("promtool", "check", "rules", "--lint-fatal", *(CHART / "files" / "rules").iterdir())
-    assert sum(map(int, re.findall(r"SUCCESS: (\d+) rules", found))) == len(RULES)
+    assert sum(map(int, re.findall(r"SUCCESS: (\d+) rules", found))) == len(all_rules(CHART))
 
 
 @pytest.mark.parametrize("cases", CASES, ids=lambda path: path.stem)
@@ -35,9 +35,9 @@ def test_each_rule_has_a_runbook_entry():
     assert sorted(re.findall(r"^### (\w+)$", runbook, re.MULTILINE)) == sorted(RULES)
 
 
-@pytest.mark.parametrize("name", RULES)
-def test_every_selector_names_the_job_that_the_chart_narrows(name):
-    selectors = re.findall(r"\b(?:regiomet_\w+|process_\w+|up)\b(\{[^}]*\})?", RULES[name]["expr"])
+@pytest.mark.parametrize("rule", all_rules(CHART), ids=lambda rule: rule.get("alert") or rule["record"])
+def test_every_selector_names_the_job_that_the_chart_narrows(rule):
+    selectors = re.findall(r"\b(?:regiomet[_:][\w:]+|process_\w+|up|ALERTS)\b(\{[^}]*\})?", rule["expr"])
     assert selectors and all(selector.startswith('{job="regiomet"') for selector in selectors)
 
 

@@ -11,7 +11,7 @@ from string import Template
 import pytest
 
 from deploy.generate import CHART
-from deploy.generate.chart_schema import alert_rules
+from deploy.generate.chart_schema import all_rules
 from regiomet.model.times import HOUR
 from regiomet.tables.site_table import builtin_stations, builtin_targets
 from tests.deploy.containers import from_compose, from_deployment
@@ -123,13 +123,13 @@ def test_two_replicas_do_not_double_the_figures(stack):
 
 
 def test_the_rules_read_series_that_exist_and_find_the_service_healthy(stack):
-    for rule in alert_rules(CHART):
-        for metric in re.findall(r"(\w+)\{", rule["expr"]):
-            assert stack.query(metric), f"{rule['alert']} reads {metric}"
-        if rule["labels"]["team"] == "operations":
+    for rule in all_rules(CHART):
+        for metric in re.findall(r"(?<![\w:])([a-z_]+)\{", rule["expr"]):
+            assert stack.query(metric), f"{rule['expr']} reads {metric}"
+        if rule.get("labels", {}).get("team") == "operations":
             assert not stack.query(rule["expr"]), rule["alert"]
     groups = json.loads(fetch(f"{stack.urls['prometheus']}/api/v1/rules"))["data"]["groups"]
-    assert [rule["health"] for group in groups for rule in group["rules"]] == ["ok"] * len(alert_rules(CHART))
+    assert [rule["health"] for group in groups for rule in group["rules"]] == ["ok"] * len(all_rules(CHART))
 
 
 def test_promtool_accepts_the_metrics(stack):
@@ -185,3 +185,23 @@ def test_the_full_chart_runs_from_feed_to_values_over_tls_and_sasl(stack, files)
     assert {value["target"] for value in values} == {"schiphol", "eelde", "liege"}
     assert "fog_prob_3h" in values[0] and "hub_wind_speed_ms" not in values[0]
     assert (stack.stop("full"), stack.stop("full-feed")) == (0, 0)
+
+
+def test_a_stop_and_a_restart_resolve_no_weather_alert(stack):
+    """The last test here, since it stops the replicas."""
+
+    def held(name):
+        alerts = [alert for alert in stack.alerts() if alert["labels"]["alertname"] == name]
+        return {(alert["fingerprint"], alert["startsAt"]) for alert in alerts}
+
+    ((_, count),) = stack.query('count(ALERTS{alertname="RegiometFog"})')
+    stack.wait(lambda: len(held("RegiometFog")) == count, "all the fog in Alertmanager")
+    fog = held("RegiometFog")
+    assert (stack.stop("compose"), stack.stop("chart")) == (0, 0)
+    stack.wait(lambda: held("RegiometDown") and not stack.query("regiomet:alerts:listed"), "the outage")
+    assert held("RegiometFog") == fog
+
+    stack.start("compose", from_compose("regiomet", "regiomet"))
+    stack.wait(lambda: stack.query("regiomet:omitted:current") and not held("RegiometDown"), "the return")
+    assert held("RegiometFog") == fog
+    assert not stack.query('count_over_time(regiomet:alerts:ended{hazard="fog"}[1h])')

@@ -14,6 +14,10 @@ spec:
     {{- range $group := ($.Files.Get $path | replace `job="regiomet"` $release | fromYaml).groups }}
     {{- $rules := list }}
     {{- range $rule := $group.rules }}
+    {{- if $rule.record }}
+    {{- $rules = append $rules $rule }}
+    {{- continue }}
+    {{- end }}
     {{- $override := get $options.overrides $rule.alert | default dict }}
     {{- if dig "enabled" true $override }}
     {{- if hasKey $override "threshold" }}

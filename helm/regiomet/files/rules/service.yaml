@@ -3,8 +3,13 @@
 groups:
   - name: regiomet-service
     rules:
+      # An installation is a namespace and a job. One whose replicas are no longer even targets
+      # is remembered for a week. The last line is for a job that has never had a target.
       - alert: RegiometDown
-        expr: absent(regiomet_build_info{job="regiomet"})
+        expr: |-
+          group by (namespace, job) (last_over_time(up{job="regiomet"}[7d]))
+          unless on (namespace, job) regiomet_build_info{job="regiomet"}
+          or absent_over_time(up{job="regiomet"}[7d])
         for: 3m
         labels: {severity: critical, team: operations}
         annotations:
@@ -30,7 +35,7 @@ groups:
         expr: |-
           time() - (
             min by (namespace, job) (regiomet_newest_hour_timestamp_seconds{job="regiomet"})
-            or max by (namespace, job) (max_over_time(regiomet_newest_hour_timestamp_seconds{job="regiomet"}[1d]))
+            or max by (namespace, job) (max_over_time(regiomet_newest_hour_timestamp_seconds{job="regiomet"}[7d]))
             or min by (namespace, job) (process_start_time_seconds{job="regiomet"})
           ) > 6000
         for: 2m
@@ -128,10 +133,17 @@ groups:
         annotations:
           summary: "{{ $labels.stage }} failed on a record and set it aside"
 
-      # A rolling restart with new tables is a mismatch too, for some minutes.
+      # New tables or settings are a mismatch too, for some minutes.
       - alert: RegiometSetupMismatch
         expr: max by (namespace, job, what) (regiomet_setup_mismatch{job="regiomet"}) > 0
         for: 90m
         labels: {severity: warning, team: operations}
         annotations:
           summary: "The replicas disagree about the {{ $labels.what }}"
+
+      - alert: RegiometTablesRefused
+        expr: max by (namespace, job) (regiomet_tables_refused{job="regiomet"}) > 0
+        for: 5m
+        labels: {severity: warning, team: operations}
+        annotations:
+          summary: A changed site table was refused. The old one is in use, and a replica that restarts will fail
