@@ -1,6 +1,6 @@
-"""Take real reports through two replicas while things die, and compare with an undisturbed run.
+"""Take real reports through two replicas and three Kafka nodes while they die, and compare with `replay`.
 
-    python -m tests.kafka.fault_run [--seed N] [--faults N] [--without-transactions]
+    python -m tests.kafka.fault_run [--seed N] [--faults N] [--nodes N] [--without-transactions]
 
 Exits with 1 if any value or alert is lost, repeated or different.
 """
@@ -12,70 +12,106 @@ import statistics
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
+from itertools import cycle, islice
 from pathlib import Path
 
 import orjson
+from aiokafka.client import CoordinationType
 
-from regiomet.kafka.local.broker import LocalBroker
 from regiomet.model.settings import ClosingSettings
+from regiomet.model.times import HOUR, format_time, parse_time
 from regiomet.stages.contract import Stream
 from tests.conftest import DATA
+from tests.kafka.cluster import Cluster
 from tests.kafka.fixtures import unique_settings
 from tests.kafka.outside import PATIENCE_S, UNCOMMITTED, Sender, consumer_at_end, read_all, until
 from tests.kafka.replica import Replica
-from tests.kafka.weather import final_values, knmi_hours, published, repeats, send_hours, write_targets
+from tests.kafka.weather import (
+    final_values,
+    knmi_hours,
+    published,
+    repeats,
+    replayed,
+    send_hours,
+    write_targets,
+)
 
-WEEK = ("2019-01-19", "2019-01-25")  # with frost, fog and thaw
-ROUND = ("kill", "freeze", "join_and_leave", "kill_broker", "kill", "kill", "freeze", "kill")
-MOMENTS = (Stream.OBSERVATIONS, Stream.HOURS, Stream.VALUES, Stream.VALUES)
+START = "2019-01-19"  # of weeks with frost, fog and thaw
+HOURS_A_FAULT = 4  # sent at once: on a paced feed, a fault would seldom meet an open transaction
+REPLICA_FAULTS = ("kill", "kill", "freeze", "join_and_leave")
+NODE_FAULTS = ("kill_leader", "kill_group_coordinator", "kill_transaction_coordinator")
+# A node comes back while the next fault strikes a replica.
+ROUND = (REPLICA_FAULTS, NODE_FAULTS, REPLICA_FAULTS, NODE_FAULTS, REPLICA_FAULTS)
+WRITERS = {Stream.OBSERVATIONS: "decode", Stream.HOURS: "collect", Stream.VALUES: "regionalise"}
+MOMENTS = (*WRITERS, Stream.VALUES)
 REVISION_INTERVAL_S = 1
 
 
 @dataclass(frozen=True)
 class Plan:
     seed: int = 1
-    faults: int = 32
-    targets: int = 1000
-    period: tuple[str, str] = WEEK
-    session_timeout_s: float = 6  # the least that brokers allow by default
+    faults: int = 100
+    nodes: int = 1
+    targets: int = 500
+    period: tuple[str, str] | None = None  # by default as long as the faults need
+    session_timeout_s: float = 4
     module: str = "regiomet"
 
 
 class Run:
-    """Two replicas on topics of their own."""
-
-    def __init__(self, plan, broker, targets, stack):
-        self.kafka = unique_settings(broker.bootstrap, kafka_timeout_s=15.0)
+    def __init__(self, plan, cluster, targets, stack):
+        self.kafka = unique_settings(cluster.bootstrap, kafka_timeout_s=15.0)
         self.failovers_s = []
-        self._plan, self._broker, self._targets, self._stack = plan, broker, targets, stack
+        self._plan, self._cluster, self._targets, self._stack = plan, cluster, targets, stack
         self._random = random.Random(plan.seed)
         self._replicas = [self._start(), self._start()]
 
     def play(self, hours, faults):
         """Each fault strikes just after a stage begins to write, so mostly within a transaction."""
         self._settle()
-        sender, slices = Sender(self.kafka), len(faults) + 1
-        for number, fault in enumerate([None, *faults]):
-            victim = self._random.randrange(2)
-            prepared = self._start().ready() if fault == "join_and_leave" else None
-            some = hours[number * len(hours) // slices : (number + 1) * len(hours) // slices]
-            if not fault:
-                send_hours(sender, some)
-                continue
+        sender, parts, began = Sender(self.kafka), len(faults) + 1, time.monotonic()
+        slices = [
+            hours[part * len(hours) // parts : (part + 1) * len(hours) // parts] for part in range(parts)
+        ]
+        send_hours(sender, slices[0])
+        for number, fault in enumerate(faults, 1):
             stream = self._random.choice(MOMENTS)
+            strike = self._prepare(fault, stream)
             with closing(consumer_at_end(self.kafka, stream)) as watcher:
-                send_hours(sender, some)
+                send_hours(sender, slices[number])
                 assert watcher.poll(PATIENCE_S), f"nothing more was written to {stream}"
                 time.sleep(self._random.uniform(0, 0.01))
-                print(f"fault {number}: {fault}, while {stream} are written", file=sys.stderr)
-                getattr(self, f"_{fault}")(victim, prepared)
+                when = f"{time.monotonic() - began:.0f} s"
+                print(f"fault {number} at {when}: {fault}, while {stream} are written", file=sys.stderr)
+                strike()
             self._settle()
+        self._cluster.wait_until_whole()
         self._replicas[0].drain(time.time() + ClosingSettings.settle_s + 2 * REVISION_INTERVAL_S)
         assert [replica.stop() for replica in self._replicas] == [0, 0]
         return [published(self.kafka, stream) for stream in (Stream.VALUES, Stream.ALERTS, Stream.REJECTED)]
+
+    def _prepare(self, fault, stream):
+        """Does beforehand whatever takes time, and gives the blow itself."""
+        if fault in NODE_FAULTS:
+            self._cluster.wait_until_whole()
+            return partial(self._kill_node, self._node(fault, stream))
+        victim = self._random.randrange(2)
+        if fault == "join_and_leave":
+            return partial(self._replace, victim, self._start().ready())
+        return partial({"kill": self._kill, "freeze": self._freeze}[fault], victim)
+
+    def _node(self, fault, stream):
+        kafka, stage, shard = self.kafka, WRITERS[stream], self._random.randrange(self.kafka.shards)
+        if fault == "kill_leader":
+            return self._cluster.leader(kafka.topic(stream), 0 if stream is Stream.OBSERVATIONS else shard)
+        if fault == "kill_group_coordinator":
+            return self._cluster.coordinator(kafka, kafka.group(stage), CoordinationType.GROUP)
+        writer = kafka.transactional_id(stage, 0 if stage == "collect" else shard)
+        return self._cluster.coordinator(kafka, writer, CoordinationType.TRANSACTION)
 
     def _start(self):
         flags = ["--targets", self._targets, "--session-timeout-s", self._plan.session_timeout_s]
@@ -86,26 +122,28 @@ class Run:
         for replica in self._replicas:
             replica.ready()
 
-    def _kill(self, victim, _):
+    def _kill(self, victim):
         self._replicas[victim].kill()
         self.failovers_s.append(self._takeover(self._replicas[1 - victim]))
         self._replicas[victim] = self._start()
 
-    def _freeze(self, victim, _):
+    def _freeze(self, victim):
         self._replicas[victim].process.send_signal(signal.SIGSTOP)
         self._takeover(self._replicas[1 - victim])
         time.sleep(self._random.uniform(0, 1))
         self._replicas[victim].process.send_signal(signal.SIGCONT)
 
-    def _join_and_leave(self, victim, newcomer):
+    def _replace(self, victim, newcomer):
         assert self._replicas[victim].stop() == 0
         self._replicas[victim] = newcomer
 
-    def _kill_broker(self, *_):
-        self._broker.kill()
-        time.sleep(self._random.uniform(0, 2 * self._plan.session_timeout_s))
+    def _kill_node(self, number):
+        self._cluster.nodes[number].kill()
+        self._cluster.wait_until_replaced(number)
         assert [replica.get("/healthz")[0] for replica in self._replicas] == [200, 200]
-        self._broker.start()
+        self._cluster.start(number)
+        if self._plan.nodes < 3:  # no quorum without it
+            self._cluster.wait_until_whole()
 
     def _takeover(self, survivor):
         began, everything = time.monotonic(), 2 * self.kafka.shards + 1
@@ -116,53 +154,89 @@ class Run:
         return time.monotonic() - began
 
 
-def compare(expected, actual):
-    """Counts of all that should not have happened."""
-    (values, alerts, rejected), (found_values, found_alerts, found_rejected) = expected, actual
+def draw_faults(plan):
+    seeded = random.Random(plan.seed)
+
+    def shuffled_for_ever(kinds):
+        while True:
+            yield from seeded.sample(kinds, len(kinds))
+
+    decks = {kinds: shuffled_for_ever(kinds) for kinds in ROUND}
+    return [next(decks[kinds]) for kinds in islice(cycle(ROUND), plan.faults)]
+
+
+def compare(values, alerts, found_values, found_alerts, found_rejected):
+    """Counts of all that should not have happened, given what `replay` gives and what was published.
+
+    A fault may delay some reports, and so cause a revision. A revised target's alerts may then take another
+    way than in `replay`, but must be whole and end the same. Those of every other target must be equal.
+    """
     final, found = final_values(values), final_values(found_values)
-    wanted, given = (Counter(map(orjson.dumps, records)) for records in (alerts, found_alerts))
+    revised = {value["target"] for value in found_values if value["revision"]}
+    wanted, given = (
+        Counter(orjson.dumps(alert) for alert in records if alert["target"] not in revised)
+        for records in (alerts, found_alerts)
+    )
+    sequences = defaultdict(set)
+    for alert in found_alerts:
+        sequences[alert["id"]].add(alert["sequence"])
     return {
         "values lost": len(final.keys() - found.keys()),
         "values repeated": repeats(found_values, "target", "time", "revision"),
         "values different": sum(final.get(key) != value for key, value in found.items()),
         "alerts lost": (wanted - given).total(),
-        "alerts repeated or invented": (given - wanted).total(),
-        "rejections more or fewer": abs(len(found_rejected) - len(rejected)),
+        "alerts repeated": repeats(found_alerts, "id", "sequence"),
+        "alerts invented": len(given.keys() - wanted.keys()),
+        "gaps in episodes": sum(max(numbers) + 1 - len(numbers) for numbers in sequences.values()),
+        "standing alerts different": len(standing(alerts) ^ standing(found_alerts)),
+        "rejections": len(found_rejected),
+    }
+
+
+def standing(alerts):
+    last = {alert["id"]: alert for alert in sorted(alerts, key=lambda alert: alert["sequence"])}
+    return {
+        (each["target"], each["hazard"]) for each in last.values() if each["state"] in ("raised", "updated")
     }
 
 
 def fault_run(plan, data, folder):
-    hours, targets = knmi_hours(data, *plan.period), write_targets(folder / "targets.csv", plan.targets)
-    faults = [ROUND[number % len(ROUND)] for number in range(plan.faults)]
-    random.Random(plan.seed).shuffle(faults)
-    with LocalBroker() as broker, ExitStack() as stack:
-        expected = Run(replace(plan, module="regiomet"), broker, targets, stack).play(hours, [])
-        disturbed = Run(plan, broker, targets, stack)
-        actual = disturbed.play(hours, faults)
-        written = len(read_all(disturbed.kafka, Stream.VALUES, **UNCOMMITTED))
-    assert len(final_values(expected[0])) == len(hours) * plan.targets
-    assert expected[1], "a run without alerts would prove nothing about them"
-    print(f"{len(hours)} hours, {plan.targets} targets, faults: {dict(Counter(faults))}")
-    for name, (values, alerts, _) in {"undisturbed": expected, "disturbed": actual}.items():
-        print(f"{name}: {len(values)} values, {len(alerts)} alerts")
-    print(f"values written in transactions that were aborted: {written - len(actual[0])}")
-    if times := disturbed.failovers_s:
+    end = parse_time(START) + ((plan.faults + 1) * HOURS_A_FAULT - 1) * HOUR
+    hours = knmi_hours(data, *(plan.period or (START, format_time(end))))
+    targets, faults = write_targets(folder / "targets.csv", plan.targets), draw_faults(plan)
+    with Cluster(plan.nodes) as cluster, ExitStack() as stack:
+        run = Run(plan, cluster, targets, stack)
+        found = run.play(hours, faults)
+        aborted = {
+            stream.value: len(read_all(run.kafka, stream, **UNCOMMITTED)) - len(read_all(run.kafka, stream))
+            for stream in WRITERS
+        }
+    values, alerts = replayed(hours, folder, "--targets", targets)
+    assert len(final_values(values)) == len(hours) * plan.targets
+    assert alerts, "a run without alerts would prove nothing about them"
+    print(f"{len(hours)} hours, {plan.targets} targets, {plan.nodes} nodes, faults: {dict(Counter(faults))}")
+    print(f"replay: {len(values)} values, {len(alerts)} alerts")
+    revised = len({value["target"] for value in found[0] if value["revision"]})
+    print(f"service: {len(found[0])} values, {len(found[1])} alerts, {revised} targets with a revision")
+    print(f"records written in transactions that were aborted: {aborted}")
+    if times := run.failovers_s:
         spread = f"median {statistics.median(times):.1f} s, longest {max(times):.1f} s"
         print(f"failover after SIGKILL, with a session time-out of {plan.session_timeout_s:g} s: {spread}")
-    return compare(expected, actual)
+    return compare(values, alerts, *found)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seed", type=int, default=Plan.seed)
     parser.add_argument("--faults", type=int, default=Plan.faults)
+    parser.add_argument("--nodes", type=int, default=3, choices=(1, 3))
     parser.add_argument("--without-transactions", action="store_true", help="to see the comparison fail")
     args = parser.parse_args()
     if not (DATA / "knmi").is_dir():
         parser.error(f"KNMI's hourly files are not in {DATA / 'knmi'}; set OBSERVATION_DATA")
     module = "tests.kafka.without_transactions" if args.without_transactions else "regiomet"
     with tempfile.TemporaryDirectory() as folder:
-        wrong = fault_run(Plan(args.seed, args.faults, module=module), DATA, Path(folder))
+        wrong = fault_run(Plan(args.seed, args.faults, args.nodes, module=module), DATA, Path(folder))
     for name, count in wrong.items():
         print(f"{name}: {count}")
     return int(any(wrong.values()))

@@ -3,7 +3,7 @@ import argparse
 import pytest
 
 from regiomet.cli.options import add_settings, load_settings
-from regiomet.kafka.settings import KafkaSettings
+from regiomet.kafka.settings import KafkaSettings, RunnerSettings
 from regiomet.model.errors import SettingsError
 
 
@@ -55,3 +55,16 @@ def test_mistakes_are_named(words, reason):
     with pytest.raises(SettingsError, match=reason) as error:
         loaded(*words.split())
     assert "hunter2" not in str(error.value)
+
+
+@pytest.mark.parametrize("text", ["synop.raw", "synop.raw[0]@", "synop.raw[0]@5-4", "synop.raw[-1]@5"])
+def test_a_skip_that_names_no_offsets_is_refused(text):
+    with pytest.raises(SettingsError, match=r"--skip: .* is not TOPIC\[PARTITION\]@OFFSET"):
+        load_settings(RunnerSettings, argparse.Namespace(skip=[text]))
+
+
+def test_skips_are_read_and_must_name_a_stages_input():
+    runner = load_settings(RunnerSettings, argparse.Namespace(skip=["raw[0]@5, raw[1]@7-9", "raw[1]@12"]))
+    assert runner.skips("raw", 1) == [range(7, 10), range(12, 13)]
+    with pytest.raises(SettingsError, match="no stage reads raw"):
+        runner.check_skips(["synop.raw"])

@@ -13,6 +13,7 @@ COMMANDS = {
     "demo": "run the whole system on this machine",
     "serve": "run the service",
     "feed": "put files or a live source on the input topic",
+    "resume": "let stages go on that have lost their offsets or state",
     "broker": "run a local single-node Apache Kafka",
     "replay": "give the service's results for files, without Kafka",
     "decode": "print the observations in files as JSON Lines",

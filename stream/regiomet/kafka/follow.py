@@ -8,9 +8,8 @@ from dataclasses import replace
 
 from aiokafka import TopicPartition
 
-from regiomet.kafka.client import clients
-from regiomet.kafka.client.errors import KAFKA_TROUBLE, deadline, explain
-from regiomet.kafka.client.reader import open_reader
+from regiomet.kafka.client.errors import KAFKA_TROUBLE, explain
+from regiomet.kafka.client.reader import offsets_since, open_reader
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import ensure_topics
 from regiomet.model.backoff import Backoff
@@ -36,12 +35,12 @@ async def follow(
     `caught_up` is set once all that was there at the start has been delivered.
     """
     topics = {settings.topic(stream): stream for stream in streams}
-    since_ms = int(max(0.0, time.time() - since_s) * 1000)
+    since = time.time() - since_s
     positions: dict[TopicPartition, int] = {}
     backoff = Backoff()
     while True:
         try:
-            positions |= await _starts(settings, topics, since_ms, positions)
+            positions |= await _starts(settings, topics, since, positions)
             async with open_reader(settings, positions) as reader:
                 async with deadline(settings.kafka_timeout_s, "finding offsets"):
                     ends = await reader.consumer.end_offsets(list(positions))
@@ -49,7 +48,7 @@ async def follow(
                     values: dict[Stream, list[bytes]] = {}
                     for record in await reader.read(1.0, MOST_RECORDS):
                         positions[TopicPartition(record.topic, record.partition)] = record.offset + 1
-                        if record.value is not None:
+                        if record.value:
                             values.setdefault(topics[record.topic], []).append(record.value)
                     if values:
                         await asyncio.to_thread(_deliver, deliver, values)
@@ -64,17 +63,13 @@ async def follow(
 
 
 async def _starts(
-    settings: KafkaSettings, topics: dict[str, Stream], since_ms: int, known: dict[TopicPartition, int]
+    settings: KafkaSettings, topics: dict[str, Stream], since: float, known: dict[TopicPartition, int]
 ) -> dict[TopicPartition, int]:
     counts = await ensure_topics(replace(settings, create_topics=False), topics.values())
     every = [
         TopicPartition(topic, number) for topic, stream in topics.items() for number in range(counts[stream])
     ]
-    new = [partition for partition in every if partition not in known]
-    async with clients.consumer(settings) as consumer, deadline(settings.kafka_timeout_s, "finding offsets"):
-        ends = await consumer.end_offsets(new)
-        found = await consumer.offsets_for_times(dict.fromkeys(new, since_ms))
-    return {partition: first.offset if (first := found[partition]) else ends[partition] for partition in new}
+    return await offsets_since(settings, [place for place in every if place not in known], since)
 
 
 def _deliver(deliver: Deliver, values: dict[Stream, list[bytes]]) -> None:

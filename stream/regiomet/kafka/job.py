@@ -1,14 +1,14 @@
 """A stage's place among the topics."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from aiokafka import TopicPartition
 
 from regiomet.kafka.client.errors import KafkaUnavailable
 from regiomet.kafka.settings import KafkaSettings
-from regiomet.kafka.topics import Topic, ensure, state_topic, stream_topic
+from regiomet.kafka.topics import Topic, ensure, state_topic, stream_topic, warn_once
 from regiomet.stages.contract import Stage, Stream
 
 PartitionCounts = Mapping[Stream, int]  # numbers of partitions
@@ -22,8 +22,14 @@ class Job:
     make_stage: Callable[[int, int], Stage]
     stateful: bool = True
 
+    @property
+    def output(self) -> Stream:
+        """The stream that most of its records go to. They are listed in the order of the flow."""
+        return list(Stream)[list(Stream).index(self.source) + 1]
+
     def state_place(self, settings: KafkaSettings, partition: int) -> TopicPartition:
-        return TopicPartition(settings.state_topic(self.name), partition)
+        """A stateless job keeps only its bookmarks there, all in one partition, as its input may get more."""
+        return TopicPartition(settings.state_topic(self.name), partition if self.stateful else 0)
 
 
 class Monitor(Protocol):
@@ -42,11 +48,16 @@ async def ensure_job_topics(settings: KafkaSettings, jobs: Sequence[Job]) -> Par
     stateful = [job for job in jobs if job.stateful]
 
     def wanted(existing: Mapping[str, int]) -> list[Topic]:
-        sources = [(job.name, streams[job.source]) for job in stateful]
-        states = [
-            state_topic(settings, name, existing.get(topic.name, topic.partitions)) for name, topic in sources
-        ]
-        return [*streams.values(), *states]
+        topics = {topic.name: topic for topic in streams.values()}
+        for job in jobs:
+            state, source = settings.state_topic(job.name), streams[job.source]
+            if job.stateful:  # whichever of the two exists fixes the number for the other
+                count = existing.get(source.name) or existing.get(state) or source.partitions
+                topics[source.name] = replace(source, partitions=count)
+                topics[state] = state_topic(settings, job.name, count)
+            else:  # the first release had none, and its deployments may have no right to create one
+                topics[state] = replace(state_topic(settings, job.name, 1), optional=True)
+        return list(topics.values())
 
     counts = await ensure(settings, wanted)
     if counts[name := settings.topic(Stream.OBSERVATIONS)] != 1:
@@ -58,4 +69,9 @@ async def ensure_job_topics(settings: KafkaSettings, jobs: Sequence[Job]) -> Par
                 f"topic {state} has {counts[state]} partitions and {source} has {counts[source]};"
                 " they must be equal"
             )
+    if (shards := counts[name := settings.topic(Stream.HOURS)]) != settings.shards:
+        warn_once(
+            f"shards is {settings.shards}, but this service has {shards}, fixed by the partitions of {name}."
+            f" Set --shards {shards}; for another number, start a service under a new --topic-prefix"
+        )
     return {stream: counts[topic.name] for stream, topic in streams.items()}

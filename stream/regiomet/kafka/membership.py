@@ -12,6 +12,7 @@ from regiomet.kafka.client import clients
 from regiomet.kafka.client.errors import KAFKA_TROUBLE, deadline, explain
 from regiomet.kafka.client.tasks import cancel_all, finish
 from regiomet.kafka.job import Job, PartitionCounts, ensure_job_topics
+from regiomet.kafka.recovery import Lost
 from regiomet.kafka.stage_thread import StageFailed, StageWedged
 from regiomet.kafka.worker import Shared, Worker
 from regiomet.model.backoff import Backoff
@@ -21,7 +22,7 @@ from regiomet.stages.contract import Measurement
 log = logging.getLogger(__name__)
 
 FINISH_STEP_S = 3.0
-CAUSES = ("kafka", "fenced", "failed", "wedged")
+CAUSES = ("kafka", "fenced", "lost", "failed", "wedged")
 
 
 class Member(ConsumerRebalanceListener):
@@ -36,7 +37,7 @@ class Member(ConsumerRebalanceListener):
         self._job, self._jobs, self._shared = job, jobs, shared
         self._workers: dict[int, tuple[Worker, asyncio.Task]] = {}
         self._consumer: AIOKafkaConsumer | None = None
-        self._assigned = False
+        self._assigned = self._following = False
         self._changed = asyncio.Event()
         self._trouble = "starting"
         self._count(0, "poison_records")
@@ -44,7 +45,7 @@ class Member(ConsumerRebalanceListener):
             self._count(0, "stage_restarts", cause)
 
     def obstacle(self) -> str | None:
-        working = self._assigned and all(worker.working for worker, _ in self._workers.values())
+        working = self._following and all(worker.working for worker, _ in self._workers.values())
         return None if working else f"{self._job.name}: {self._trouble}"
 
     async def run(self) -> None:
@@ -54,6 +55,8 @@ class Member(ConsumerRebalanceListener):
                 await self._take_part()
             except (ProducerFenced, InvalidProducerEpoch):
                 self._report("fenced", "another replica took a partition over; joining again")
+            except Lost as loss:
+                self._report("lost", str(loss))
             except KAFKA_TROUBLE as error:
                 self._report("kafka", explain(error))
             except StageWedged as wedged:
@@ -102,7 +105,7 @@ class Member(ConsumerRebalanceListener):
                         async with asyncio.timeout(0.5):
                             await self._changed.wait()
             finally:
-                self._consumer, self._assigned = None, False
+                self._consumer, self._assigned, self._following = None, False, False
                 await finish(self._stop(list(self._workers)))
 
     async def _follow(self, partitions: set[int], counts: PartitionCounts) -> None:
@@ -120,6 +123,7 @@ class Member(ConsumerRebalanceListener):
             task = asyncio.create_task(worker.run())
             task.add_done_callback(lambda _: self._changed.set())
             self._workers[partition] = worker, task
+        self._following = True
         self._show_partitions()
         if not self.obstacle():
             self.fault, self._trouble = None, "taking over partitions"
@@ -141,7 +145,8 @@ class Member(ConsumerRebalanceListener):
             self.fault = f"{self._job.name}: {trouble}"
             log.error("%s", self.fault, exc_info=bug, extra={"stage": self._job.name})
         elif trouble != self._trouble:
-            log.warning("%s: %s", self._job.name, trouble, extra={"stage": self._job.name})
+            level = logging.ERROR if cause == "lost" else logging.WARNING
+            log.log(level, "%s: %s", self._job.name, trouble, extra={"stage": self._job.name})
         self._trouble = trouble
         self._count(1, "stage_restarts", cause)
 

@@ -29,6 +29,7 @@ class Service:
         monitor: Monitor,
         warm_up: Callable[[], object] = lambda: None,
     ) -> None:
+        runner.check_skips([kafka.topic(job.source) for job in jobs])
         self._monitor, self._warm_up, self._warm = monitor, warm_up, False
         self._progress = Progress(kafka, jobs, monitor)
         shared = Shared(kafka, runner, self._progress, monitor)

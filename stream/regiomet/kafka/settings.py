@@ -1,6 +1,7 @@
 """Where Kafka is, what the topics are called, and how to log in."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from regiomet.model.errors import SettingsError
@@ -29,6 +30,17 @@ def _topic_name(text: str) -> str:
     return text
 
 
+def _skip(text: str) -> tuple[str, int, range]:
+    found = re.fullmatch(r"([\w.-]+)\[(\d{1,9})\]@(\d{1,18})(?:-(\d{1,18}))?", text)
+    if not found or int(found[4] or found[3]) < int(found[3]):
+        raise ValueError(f"{text[:80]!r} is not TOPIC[PARTITION]@OFFSET or TOPIC[PARTITION]@FIRST-LAST")
+    return found[1], int(found[2]), range(int(found[3]), int(found[4] or found[3]) + 1)
+
+
+def _skips(text: str) -> tuple[str, ...]:
+    return tuple(word for word in map(str.strip, text.split(",")) if word and _skip(word))
+
+
 @dataclass(frozen=True)
 class KafkaSettings:
     """Kafka and its topics."""
@@ -52,7 +64,7 @@ class KafkaSettings:
         4, "partitions of new topics, and so the most replicas that can share the work", within=(1, 1024)
     )
     replication_factor: int = setting(
-        0, "copies of new topics; 0 for one a broker, up to three", within=(0, 32)
+        0, "copies of new topics; 0 for three, or fewer on a cluster built with fewer", within=(0, 32)
     )
     compression: str = setting("zstd", "how to compress what is written", choices=("zstd", "lz4", "none"))
     kafka_timeout_s: float = setting(
@@ -122,3 +134,14 @@ class RunnerSettings:
     step_timeout_s: float = setting(
         120.0, "a stage that spends this long on one step is wedged, and fails /healthz", within=(1, 800)
     )
+    skip: tuple[str, ...] = setting(
+        (), "input to reject unread, as TOPIC[PARTITION]@OFFSET or TOPIC[PARTITION]@FIRST-LAST", parse=_skips
+    )
+
+    def skips(self, topic: str, partition: int) -> list[range]:
+        return [offsets for *place, offsets in map(_skip, self.skip) if place == [topic, partition]]
+
+    def check_skips(self, inputs: Collection[str]) -> None:
+        for topic, *_ in map(_skip, self.skip):
+            if topic not in inputs:
+                raise SettingsError(f"skip: no stage reads {topic}; they read {', '.join(inputs)}")

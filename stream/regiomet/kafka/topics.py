@@ -2,13 +2,14 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from typing import NamedTuple
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.errors import TopicAlreadyExistsError, for_code
+from aiokafka.errors import InvalidReplicationFactorError, TopicAlreadyExistsError, for_code
 
 from regiomet.kafka.client import clients
 from regiomet.kafka.client.errors import KafkaUnavailable, deadline
@@ -17,10 +18,13 @@ from regiomet.stages.contract import Stream
 
 log = logging.getLogger(__name__)
 
-LARGEST_RECORD_BYTES = 8 * 2**20
-_LARGE = {"max.message.bytes": str(LARGEST_RECORD_BYTES + 2**20)}
+SAFE_COPIES, SAFE_IN_SYNC = 3, 2
+# The sizes and the time are within what Confluent Cloud is reported to allow.
+_LARGEST_BATCH_BYTES = 8 * 2**20
+LARGEST_RECORD_BYTES = _LARGEST_BATCH_BYTES - 2**16  # room for framing, even if nothing compresses
+_LARGE = {"max.message.bytes": str(_LARGEST_BATCH_BYTES)}
 # Kafka compacts only segments that it has closed, and all the others are read at a restore.
-_COMPACTED = {"cleanup.policy": "compact", "segment.bytes": str(32 * 2**20), "segment.ms": "3600000"}
+_COMPACTED = {"cleanup.policy": "compact", "segment.bytes": str(50 * 2**20), "segment.ms": "14400000"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Topic:
     name: str
     partitions: int
     config: Mapping[str, str] = field(default_factory=dict)
+    optional: bool = False
 
     def __str__(self) -> str:
         details = [f"partitions={self.partitions}", *(f"{key}={value}" for key, value in self.config.items())]
@@ -54,59 +59,109 @@ async def ensure_topics(settings: KafkaSettings, streams: Iterable[Stream] = Str
 async def ensure(
     settings: KafkaSettings, wanted: Callable[[Mapping[str, int]], list[Topic]]
 ) -> dict[str, int]:
-    """`wanted` is given the partition counts of the topics that exist."""
+    """`wanted` is given the partition counts of the topics that exist. Gives those of the wanted ones."""
     async with clients.admin(settings) as admin, deadline(settings.kafka_timeout_s, "looking for the topics"):
-        existing = await _partition_counts(admin)
-        topics = wanted(existing)
-        await _warn_of_unfit(admin, [topic for topic in topics if topic.name in existing and topic.config])
-        if missing := [topic for topic in topics if topic.name not in existing]:
-            refusal = (
-                await _create(admin, settings, missing) if settings.create_topics else "create_topics is off"
-            )
-            if refusal:
-                raise KafkaUnavailable(
-                    f"topics are missing or hidden by ACLs, and {refusal}: {'; '.join(map(str, missing))}"
-                )
+        existing = await _layouts(admin)
+        topics = wanted({name: layout.partitions for name, layout in existing.items()})
+        await _warn_of_unfit(admin, [topic for topic in topics if topic.name in existing], existing)
+        missing = [topic for topic in topics if topic.name not in existing]
+        refused = await _create(admin, settings, missing) if missing else {}
+        lacking = [topic for topic in missing if topic.name in refused]
+        if needed := [topic for topic in lacking if not topic.optional]:
+            reason, names = refused[needed[0].name], "; ".join(map(str, lacking))
+            raise KafkaUnavailable(f"topics are missing or hidden by ACLs, and {reason}: {names}")
+        for topic in lacking:
+            warn_once(f"create topic {topic}: without it, a stage stops if Kafka forgets its offsets")
+        topics = [topic for topic in topics if topic not in lacking]
         while any(topic.name not in existing for topic in topics):
             await asyncio.sleep(0.05)
-            existing = await _partition_counts(admin)
-    return {topic.name: existing[topic.name] for topic in topics}
+            existing = await _layouts(admin)
+    return {topic.name: existing[topic.name].partitions for topic in topics}
 
 
-async def _partition_counts(admin: AIOKafkaAdminClient) -> dict[str, int]:
+class _Layout(NamedTuple):
+    partitions: int
+    copies: int  # of the partition with the fewest
+
+
+async def _layouts(admin: AIOKafkaAdminClient) -> dict[str, _Layout]:
     # Asking for a topic by name would let the broker create it, with the broker's defaults.
-    described = await admin.describe_topics()
-    return {topic["topic"]: len(topic["partitions"]) for topic in described if topic["partitions"]}
+    described = {topic["topic"]: topic["partitions"] for topic in await admin.describe_topics()}
+    return {
+        name: _Layout(len(partitions), min(len(partition["replicas"]) for partition in partitions))
+        for name, partitions in described.items()
+        if partitions
+    }
 
 
-async def _create(admin: AIOKafkaAdminClient, settings: KafkaSettings, topics: list[Topic]) -> str | None:
-    """Gives the reason if Kafka refuses."""
-    copies = settings.replication_factor or min(3, len((await admin.describe_cluster())["brokers"]))
+async def _create(
+    admin: AIOKafkaAdminClient, settings: KafkaSettings, topics: list[Topic], copies: int = 0
+) -> dict[str, str]:
+    """Gives the reason for each topic that is not created."""
+    if not settings.create_topics:
+        return {topic.name: "create_topics is off" for topic in topics}
+    chosen = copies or settings.replication_factor
+    copies = chosen or SAFE_COPIES
+    safety = {"min.insync.replicas": str(SAFE_IN_SYNC)} if copies >= SAFE_COPIES else {}
     response = await admin.create_topics(
-        [NewTopic(topic.name, topic.partitions, copies, topic_configs=dict(topic.config)) for topic in topics]
+        [NewTopic(topic.name, topic.partitions, copies, None, {**topic.config, **safety}) for topic in topics]
     )
-    refusal = None
+    refused, too_few_brokers = {}, False
     for name, code, message in response.topic_errors:
         if not code:
-            log.info("created topic %s", name)
+            log.info("created topic %s, replication factor %d", name, copies)
         elif for_code(code) is not TopicAlreadyExistsError:  # another replica was first
-            refusal = f"Kafka refuses to create them ({message or for_code(code).__name__})"
-    return refusal
+            too_few_brokers |= for_code(code) is InvalidReplicationFactorError
+            advice = "; start more brokers, or set --replication-factor" if too_few_brokers else ""
+            refused[name] = f"Kafka refuses to create them ({message or for_code(code).__name__}{advice})"
+    if too_few_brokers and not chosen and (fewer := await _copies_built_for(admin)) < copies:
+        return await _create(admin, settings, [topic for topic in topics if topic.name in refused], fewer)
+    return refused
 
 
-async def _warn_of_unfit(admin: AIOKafkaAdminClient, topics: list[Topic]) -> None:
-    """Topics made by hand may lack settings. Without the right to see those, nothing is said."""
-    wanted = {topic.name: topic.config for topic in topics}
-    resources = [ConfigResource(ConfigResourceType.TOPIC, name) for name in wanted]
-    for response in await admin.describe_configs(resources):
-        for *_, name, entries in response.resources:
-            actual = {key: value for key, value, *_ in entries}
-            for key, value in wanted[name].items():
-                too_small = key == "max.message.bytes" and int(actual.get(key, value)) < int(value)
-                if too_small or (key == "cleanup.policy" and actual.get(key, value) != value):
-                    _warn_once(f"topic {name} has {key}={actual[key]}, but needs {value}")
+async def _copies_built_for(admin: AIOKafkaAdminClient) -> int:
+    """How many copies the cluster wants of its own offsets. That does not depend on who is up."""
+    node, key = (await admin.describe_cluster())["brokers"][0]["node_id"], "offsets.topic.replication.factor"
+    configs = await _configs(admin, [ConfigResource(ConfigResourceType.BROKER, str(node), {key: None})])
+    return int(configs.get(str(node), {}).get(key, SAFE_COPIES))
+
+
+async def _configs(admin: AIOKafkaAdminClient, resources: list[ConfigResource]) -> dict[str, dict[str, str]]:
+    """Empty where there is no right to see them."""
+    return {
+        name: {key: value for key, value, *_ in entries}
+        for response in await admin.describe_configs(resources)
+        for *_, name, entries in response.resources
+    }
+
+
+async def _warn_of_unfit(
+    admin: AIOKafkaAdminClient, topics: list[Topic], layouts: Mapping[str, _Layout]
+) -> None:
+    """Topics made by hand, or by the first release, may lack settings."""
+    configs = await _configs(
+        admin, [ConfigResource(ConfigResourceType.TOPIC, topic.name) for topic in topics]
+    )
+    brokers = len((await admin.describe_cluster())["brokers"])
+    for topic in topics:
+        for flaw in _flaws(topic, configs.get(topic.name, {}), layouts[topic.name].copies, brokers):
+            warn_once(f"topic {topic.name} has {flaw}")
+
+
+def _flaws(topic: Topic, actual: Mapping[str, str], copies: int, brokers: int) -> Iterator[str]:
+    for key, value in topic.config.items():
+        too_small = key == "max.message.bytes" and int(actual.get(key, value)) < int(value)
+        if too_small or (key == "cleanup.policy" and actual.get(key, value) != value):
+            yield f"{key}={actual[key]}, but needs {value}"
+    risk = "so the loss of one broker can lose committed records"
+    if brokers > 1 and copies < SAFE_COPIES:
+        yield f"replication factor {copies}, {risk}; it needs {SAFE_COPIES}"
+    elif copies > 1 and int(actual.get("min.insync.replicas", SAFE_IN_SYNC)) < SAFE_IN_SYNC:
+        yield f"min.insync.replicas=1, {risk}; it needs {SAFE_IN_SYNC}"
+    if copies > 1 and actual.get("unclean.leader.election.enable") == "true":
+        yield f"unclean.leader.election.enable=true, {risk}; it needs false"
 
 
 @cache
-def _warn_once(message: str) -> None:
+def warn_once(message: str) -> None:
     log.warning("%s", message)

@@ -1,4 +1,4 @@
-"""Exactly once. This file is the whole guarantee: `take_over` has steps 1 to 3, and `commit` steps 4 to 8.
+"""Exactly once. This file is the whole guarantee: `take_over` has steps 1 to 4, and `commit` steps 5 to 9.
 
 A step's outputs, its changes of state and its place in the input become visible together or not at all.
 So whoever owns the partition next, after any failure, resumes at the last commit and repeats nothing.
@@ -8,7 +8,7 @@ import asyncio
 import contextlib
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from aiokafka import AIOKafkaProducer, TopicPartition
 from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
@@ -16,9 +16,10 @@ from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
 from regiomet.kafka.client import clients
 from regiomet.kafka.client.bookmark import Bookmark, Bookmarks
 from regiomet.kafka.client.errors import KafkaUnavailable, deadline
-from regiomet.kafka.client.reader import read_to_end
+from regiomet.kafka.client.record_batch import batch_of
 from regiomet.kafka.job import Job
 from regiomet.kafka.outbox import Addressed
+from regiomet.kafka.recovery import Remains, copy_key
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.stage_thread import StageFailed, StageWedged
 
@@ -26,7 +27,7 @@ Changes = Mapping[str, bytes | None]  # of state; None forgets a key
 
 
 @contextlib.asynccontextmanager
-async def take_over(
+async def fence(
     kafka: KafkaSettings, job: Job, source: TopicPartition, step_timeout_s: float
 ) -> AsyncIterator["Owner"]:
     # 1. Fence. There is one transactional id for a stage and partition. Starting a producer under it
@@ -34,16 +35,25 @@ async def take_over(
     identity = kafka.transactional_id(job.name, source.partition)
     async with clients.transactional_producer(kafka, identity, step_timeout_s) as producer:
         producer.client.add_topic(source.topic)  # with none named, it would track every topic there is
-        owner = Owner(producer, kafka.group(job.name), source, kafka.kafka_timeout_s)
+        group = kafka.group(job.name)
 
         # 2. Only now read the bookmark, since nobody else can move it any more.
         async with deadline(kafka.kafka_timeout_s, "asking for the committed offset"):
-            owner.bookmark = await Bookmarks(producer.client, owner.group, source.topic).fetch_one(source)
+            bookmark = await Bookmarks(producer.client, group, source.topic).fetch_one(source)
 
-        # 3. Read the state that was committed with it.
-        if job.stateful:
-            async for record in read_to_end(kafka, job.state_place(kafka, source.partition)):
-                owner.remember({record.key.decode(): record.value})
+        # 3. Read the state that was committed with it, and the bookmark's copy.
+        remains = Remains(kafka, job, source, producer.client)
+        await remains.read(bookmark)
+        yield Owner(producer, group, source, kafka.kafka_timeout_s, remains, bookmark, remains.state)
+
+
+@contextlib.asynccontextmanager
+async def take_over(
+    kafka: KafkaSettings, job: Job, source: TopicPartition, step_timeout_s: float
+) -> AsyncIterator["Owner"]:
+    async with fence(kafka, job, source, step_timeout_s) as owner:
+        # 4. Go on only if bookmark, state and input still belong together: Kafka may have lost one.
+        owner.bookmark = await owner.remains.bookmark(owner.bookmark)
         yield owner
 
 
@@ -55,8 +65,10 @@ class Owner:
     group: str
     source: TopicPartition
     timeout_s: float
-    bookmark: Bookmark = field(default_factory=Bookmark)
-    state: dict[str, bytes] = field(default_factory=dict)
+    remains: Remains
+    bookmark: Bookmark
+    state: dict[str, bytes]
+    _has_committed: bool = False  # the first commit is never spared: it replaces what Kafka has lost
     _open: bool = False
     _unconfirmed: deque[tuple[TopicPartition, asyncio.Future]] = field(default_factory=deque)
 
@@ -64,7 +76,7 @@ class Owner:
         self, outputs: AsyncIterator[list[Addressed]] | None, outcome: Callable[[], tuple[Bookmark, Changes]]
     ) -> bool:
         """One step as one transaction; gives whether it wrote anything. An idle step costs Kafka nothing."""
-        # 4. Write the outputs and the changes of state as the stage makes them. Readers see none yet.
+        # 5. Write the outputs and the changes of state as the stage makes them. Readers see none yet.
         try:
             while outputs and (batches := await anext(outputs, None)):
                 await self._send(batches)
@@ -72,28 +84,25 @@ class Owner:
             await self._abort()
             raise
         wrote, (bookmark, changes) = self._open, outcome()
-        if not wrote and bookmark == self.bookmark:
+        if self._has_committed and not wrote and bookmark == self.bookmark:
             return False
+        state = {key: value for key, value in {**self.state, **changes}.items() if value is not None}
+        # 6. Add the new place in the input: as a copy that ends the state, and as the group's offset.
+        bookmark = replace(bookmark, keys=len(state))
+        if home := self.remains.home:
+            copy = copy_key(self.source.partition).encode(), bookmark.as_copy()
+            await self._send([(home, batch_of([(*copy, [])], "none"))])
         async with deadline(self.timeout_s, "committing"):
-            # 5. Add the new place in the input.
             await self._begin()
             await self.producer.send_offsets_to_transaction({self.source: bookmark.committable()}, self.group)
-            # 6. Hear that every batch was accepted: aiokafka would commit even if some were refused.
+            # 7. Hear that every batch was accepted: aiokafka would commit even if some were refused.
             while self._unconfirmed:
                 await self._confirm_oldest()
-            # 7. Commit. If Kafka fails here or earlier, this owner is thrown away, and step 1 settles it.
+            # 8. Commit. If Kafka fails here or earlier, this owner is thrown away, and step 1 settles it.
             await self.producer.commit_transaction()
-        # 8. Only now believe it. A stage that fails is restored from this state.
-        self._open, self.bookmark = False, bookmark
-        self.remember(changes)
+        # 9. Only now believe it. A stage that fails is restored from this state.
+        self._open, self._has_committed, self.bookmark, self.state = False, True, bookmark, state
         return wrote
-
-    def remember(self, changes: Changes) -> None:
-        for key, value in changes.items():
-            if value is None:
-                self.state.pop(key, None)
-            else:
-                self.state[key] = value
 
     async def _begin(self) -> None:
         if not self._open:

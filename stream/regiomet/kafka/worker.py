@@ -26,6 +26,7 @@ from regiomet.stages.contract import Clock, Measurement, Output, Published, Stag
 log = logging.getLogger(__name__)
 
 TICK_S = 0.5  # an idle stage is stepped this often, so that its deadlines can pass
+CHECK_TOPICS_S = 1.0
 LEAD_STEPS = 2  # how far one partition of a backlog may run ahead of the others
 
 
@@ -48,7 +49,7 @@ class Worker:
         self.stepping = asyncio.Lock()
         self._job, self._partition, self._counts = job, partition, counts
         self._kafka, self._progress, self._monitor = shared.kafka, shared.progress, shared.monitor
-        self._timeout_s = shared.runner.step_timeout_s
+        self._runner, self._timeout_s = shared.runner, shared.runner.step_timeout_s
         self._make_stage = partial(job.make_stage, partition, counts[Stream.HOURS])
         self._name = f"{job.name}[{partition}]"
         self._context = {"stage": job.name, "partition": partition}
@@ -62,17 +63,23 @@ class Worker:
             async with take_over(self._kafka, self._job, source, self._timeout_s) as self._owner:
                 self._note(self._owner.bookmark)
                 await self._restore()
-                async with open_reader(self._kafka, {source: self._owner.bookmark.offset}) as reader:
-                    await self._work(Inbox(reader, source, self._job.source is not Stream.RAW))
+                # Out of range, the reader must fail: only `take_over` may decide where to go on.
+                start = {source: self._owner.bookmark.offset}
+                async with open_reader(self._kafka, start, auto_offset_reset="none") as reader:
+                    skips = self._runner.skips(source.topic, source.partition)
+                    await self._work(Inbox(reader, source, self._job.source is not Stream.RAW, skips))
         finally:
             self._monitor.forget(self._name)
 
     async def _work(self, inbox: Inbox) -> None:
-        await self._begin(await inbox.first_kept())
-        guarded = self._job.stateful
+        await self._begin()
+        guarded, checked = self._job.stateful, time.monotonic()
         while True:
             wait_s = 0 if self._had_output else TICK_S
             deliveries, position = await inbox.take(wait_s, self._stage.max_records)
+            if time.monotonic() - checked > CHECK_TOPICS_S:
+                await self._owner.remains.check_topics()
+                checked = time.monotonic()
             if deliveries and self._job.source is Stream.RAW and inbox.has_more(position):
                 # Partitions decoded at their own paces would hand collect a backlog far out of order.
                 await self._progress.wait_for_others(self._job, self._partition, min(self._recent_arrivals))
@@ -86,12 +93,8 @@ class Worker:
                     await poison.mark(self._owner, suspect=not self._job.stateful)
                     raise
 
-    async def _begin(self, first_kept: int) -> None:
-        offset = self._owner.bookmark.offset
-        if offset is not None and offset < first_kept:
-            lost = f"offsets {offset} to {first_kept - 1} of {self._owner.source.topic}"
-            log.error("%s were deleted before they were read", lost, extra=self._context)
-        await self._step([], max(offset or 0, first_kept))
+    async def _begin(self) -> None:
+        await self._step([], self._owner.bookmark.offset or 0)
         self.working = True
         log.info("%s starts at offset %d", self._name, self._owner.bookmark.offset, extra=self._context)
 

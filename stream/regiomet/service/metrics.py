@@ -25,7 +25,10 @@ COUNTERS = {
     "hours_closed": ("Hours sent on for regionalisation.", ("cause",)),
     "alert_changes": ("Alert records published.", ("hazard", "state")),
     "values_published": ("Value records published.", ()),
-    "poison_records": ("Records rejected because a stage failed on them.", ("stage",)),
+    "poison_records": (
+        "Records rejected because they broke a stage, were unreadable, or were skipped.",
+        ("stage",),
+    ),
     "stage_restarts": ("Times a stage gave up its partitions and started afresh.", ("stage", "cause")),
 }
 GAUGES = {

@@ -7,7 +7,8 @@ from regiomet.model.errors import NewerFormatError
 
 
 def test_a_bookmark_reads_back_and_puts_up_with_other_tools_notes():
-    bookmark = Bookmark(7, 1.5, 3600, 4000.5, True)
+    bookmark = Bookmark(7, 1.5, 3600, 4000.5, True, 0, "ab", "cd")
+    assert Bookmark.from_copy(bookmark.as_copy()) == bookmark
     assert Bookmark.read(*bookmark.committable()) == bookmark
     for note in [
         "",

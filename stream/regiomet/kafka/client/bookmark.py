@@ -23,10 +23,27 @@ class Bookmark:
     newest_hour: int | None = None  # that was published, so that its age is known after a restart
     published_at: float | None = None
     suspect: bool = False  # the records that follow were begun, and may be what ended the process
+    keys: int | None = (
+        None  # in the state that was committed with it; None from an operator or the first release
+    )
+    source_id: str = ""  # Kafka's ids of the input topic and the state topic
+    state_id: str = ""
 
     def committable(self) -> OffsetAndMetadata:
-        note = {name: value for name, value in vars(self).items() if name != "offset" and value}
-        return OffsetAndMetadata(self.offset, orjson.dumps({"schema": NOTE_SCHEMA, **note}).decode())
+        return OffsetAndMetadata(self.offset, self._note().decode())
+
+    def as_copy(self) -> bytes:
+        return b"%d %s" % (self.offset or 0, self._note())
+
+    def _note(self) -> bytes:
+        usual = vars(Bookmark(self.offset))
+        note = {name: value for name, value in vars(self).items() if value != usual[name]}
+        return orjson.dumps({"schema": NOTE_SCHEMA, **note})
+
+    @classmethod
+    def from_copy(cls, copy: bytes) -> "Bookmark":
+        offset, _, note = copy.decode().partition(" ")
+        return cls.read(int(offset), note)
 
     @classmethod
     def read(cls, offset: int, text: str | None) -> "Bookmark":

@@ -13,6 +13,7 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.conn import collect_hosts, create_conn
 from aiokafka.errors import IllegalOperation, KafkaConnectionError, KafkaError
 
+from regiomet.kafka.client import unpacking
 from regiomet.kafka.client.errors import KAFKA_TROUBLE, KafkaUnavailable, deadline, explain
 from regiomet.kafka.client.security import security_options
 from regiomet.kafka.client.tasks import TaskFamily, finish
@@ -56,6 +57,7 @@ async def transactional_producer(
 
 def consumer(settings: KafkaSettings, **options: Any) -> AbstractAsyncContextManager[AIOKafkaConsumer]:
     """A consumer of committed records, from the earliest, that commits nothing by itself."""
+    unpacking.install()
     defaults = {
         "isolation_level": "read_committed",
         "auto_offset_reset": "earliest",

@@ -1,13 +1,14 @@
 """Read partitions without a group, and notice when Kafka has gone quiet."""
 
 import time
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 
 from regiomet.kafka.client import clients
 from regiomet.kafka.client.errors import KafkaUnavailable, deadline
+from regiomet.kafka.client.unpacking import Unreadable
 from regiomet.kafka.settings import KafkaSettings
 
 
@@ -40,10 +41,10 @@ class Reader:
 
 @asynccontextmanager
 async def open_reader(
-    settings: KafkaSettings, starts: Mapping[TopicPartition, int | None]
+    settings: KafkaSettings, starts: Mapping[TopicPartition, int | None], **options: str
 ) -> AsyncIterator[Reader]:
     """A partition whose start is None, or has been deleted, is read from the earliest record."""
-    async with clients.consumer(settings) as consumer:
+    async with clients.consumer(settings, **options) as consumer:
         consumer.assign(list(starts))
         for partition, offset in starts.items():
             if offset is not None:
@@ -51,11 +52,39 @@ async def open_reader(
         yield Reader(consumer, settings.kafka_timeout_s)
 
 
-async def read_to_end(settings: KafkaSettings, place: TopicPartition) -> AsyncIterator[ConsumerRecord]:
-    """All that is committed. A transaction that is still open would hide what follows it."""
+async def read_to_end(
+    settings: KafkaSettings, place: TopicPartition, end: int
+) -> AsyncIterator[ConsumerRecord]:
+    """All that is committed before `end`. A transaction that is still open there is waited for."""
+    if not end:
+        return
     async with open_reader(settings, {place: None}) as reader:
-        async with deadline(settings.kafka_timeout_s, f"finding the end of {place.topic}"):
-            end = (await reader.consumer.end_offsets([place]))[place]
         while await reader.position(place) < end:
             for record in await reader.read(0.05):
+                if isinstance(record.value, Unreadable):
+                    raise KafkaUnavailable(
+                        f"cannot read {place.topic}@{record.offset}: {record.value.reason}"
+                    )
                 yield record
+
+
+async def kept_offsets(
+    settings: KafkaSettings, places: Sequence[TopicPartition]
+) -> dict[TopicPartition, range]:
+    """From the first offset that is not deleted to the true end, open transactions included."""
+    async with (
+        clients.consumer(settings, isolation_level="read_uncommitted") as consumer,
+        deadline(settings.kafka_timeout_s, "finding offsets"),
+    ):
+        firsts, ends = await consumer.beginning_offsets(places), await consumer.end_offsets(places)
+    return {place: range(firsts[place], ends[place]) for place in places}
+
+
+async def offsets_since(
+    settings: KafkaSettings, places: Sequence[TopicPartition], since: float
+) -> dict[TopicPartition, int]:
+    """Of the first record written at that time or later, or else of the end."""
+    async with clients.consumer(settings) as consumer, deadline(settings.kafka_timeout_s, "finding offsets"):
+        ends = await consumer.end_offsets(places)
+        found = await consumer.offsets_for_times(dict.fromkeys(places, int(max(0.0, since) * 1000)))
+    return {place: first.offset if (first := found[place]) else ends[place] for place in places}

@@ -60,6 +60,7 @@ class LocalBroker:
         java_options: Sequence[str] = (QUICK_START,),
         listeners: Mapping[str, int] | None = None,
         properties: Mapping[str, str] | None = None,
+        cluster: uuid.UUID | None = None,  # the nodes of one cluster share it
     ) -> None:
         self.port = port or free_port()
         self._temporary = data_dir is None
@@ -69,6 +70,7 @@ class LocalBroker:
         self._java_options = java_options
         self._listeners = {"PLAINTEXT": self.port, **(listeners or {})}
         self._properties = properties or {}
+        self._cluster = cluster or uuid.uuid4()
         self._keeper: subprocess.Popen[bytes] | None = None
 
     @property
@@ -144,7 +146,7 @@ class LocalBroker:
         return config
 
     def _format(self, java: list[str], config: str) -> None:
-        cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
+        cluster = base64.urlsafe_b64encode(self._cluster.bytes).decode().rstrip("=")
         command = [*java, "kafka.tools.StorageTool", "format", f"--cluster-id={cluster}", "--config", config]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
         if done.returncode:
