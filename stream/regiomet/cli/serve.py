@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import signal
 from dataclasses import replace
 
 from regiomet import __version__
@@ -34,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from regiomet.cli.stopping import stoppable
 
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there are tables to read again
     with stoppable(0):
         _serve(args)
     return 0
@@ -52,19 +54,23 @@ def _serve(args: argparse.Namespace) -> None:
     from regiomet.service.logs import configure_logging
     from regiomet.service.metrics import Metrics
     from regiomet.service.serving import serve
+    from regiomet.service.tables import Tables
     from regiomet.stages.setup import load_setup
 
     configure_logging(logs)
     security_options(kafka)  # a bad TLS file is a bad setting, not an outage to wait out
-    setup = replace(load_setup(analysis, alerts), closing=closing)
-    sites = f"{len(setup.stations)} stations and {len(setup.targets)} targets"
+    tables = Tables(
+        analysis,
+        load=lambda: replace(load_setup(analysis, alerts), closing=closing),
+        vet=lambda setup: web.desk and desk.watch and Desk(setup, desk),  # as the next start would
+    )
+    sites = f"{len(tables.setup.stations)} stations and {len(tables.setup.targets)} targets"
     log.info("regiomet %s runs %s for %s", __version__, ", ".join(runner.stage), sites)
     metrics = Metrics()
-    service = weather_service(setup, kafka, runner, metrics)
+    service = weather_service(lambda: tables.setup, kafka, runner, metrics)
+    shown = Desk(tables.setup, desk) if web.desk else None
     try:
-        run_stoppably(
-            serve(service, metrics, kafka, web, Desk(setup, desk) if web.desk else None, desk.desk_url)
-        )
+        run_stoppably(serve(service, tables, metrics, kafka, web, shown, desk.desk_url))
     except KeyboardInterrupt:
         log.info("stopped")
         raise

@@ -30,7 +30,7 @@ class ThroughKafka:
         self._broker = broker
         # The first compilation and Kafka's start share the machine, so requests get more time than usual.
         self._kafka = KafkaSettings(bootstrap=broker.bootstrap, shards=1, kafka_timeout_s=60.0)
-        self._service = weather_service(setup, self._kafka, RunnerSettings(), metrics)
+        self._service = weather_service(lambda: setup, self._kafka, RunnerSettings(), metrics)
         self._feed = KafkaSink(self._kafka)
         self.sink = self._feed.keyed("demo")
         health.fault_checks.append(self._service.faults)

@@ -1,17 +1,21 @@
 """The desk: a page, an API and gauges, all from what the service has published."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from importlib.resources import files
 from pathlib import PurePath
+from typing import Any
 
 from aiohttp import web
-from prometheus_client import CollectorRegistry
+from prometheus_client import CollectorRegistry, Metric
+from prometheus_client.registry import Collector
 
 from regiomet.desk.api.alerts import AlertApi
 from regiomet.desk.api.map import MapApi
 from regiomet.desk.api.network import NetworkApi
 from regiomet.desk.api.places import PlaceApi
-from regiomet.desk.api.support import PREFIX, Body, Lane, error_response, not_found
+from regiomet.desk.api.support import PREFIX, Body, Lane, Query, error_response, not_found
 from regiomet.desk.gauges import DeskGauges
 from regiomet.desk.settings import DeskSettings
 from regiomet.desk.store.state import DeskState
@@ -25,9 +29,14 @@ _VALUES_AT_START = 500_000
 _CONTENT_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
-class Desk:
+class Desk(Collector):
     def __init__(self, setup: Setup, settings: DeskSettings) -> None:
-        self._state = DeskState(setup, settings)
+        self.setup, self._state = setup, DeskState(setup, settings)
+        self._gauges = DeskGauges(self._state)
+        self._apis = [
+            {route.path: route for route in api(self._state).routes()}
+            for api in (NetworkApi, MapApi, AlertApi, PlaceApi)
+        ]
         # How far back a starting replica reads. Of many targets, only values that can still be fresh.
         affordable_s = min(_VALUES_AT_START / len(setup.targets) * HOUR, _DAY_AND_MARGIN_S)
         self.look_back_s = {
@@ -40,18 +49,28 @@ class Desk:
         """Read records of the values, alerts or hours stream, from any thread and in any order."""
         self._state.take(stream, values)
 
+    def successor(self, setup: Setup) -> "Desk":
+        return Desk(setup, self._state.settings)
+
+    def become(self, successor: "Desk") -> None:
+        """From now on the routes and gauges show what the successor takes."""
+        vars(self).update(vars(successor))
+
     def register(self, registry: CollectorRegistry) -> None:
-        registry.register(DeskGauges(self._state))
+        registry.register(self)
+
+    def collect(self) -> Iterator[Metric]:
+        return self._gauges.collect()
 
     def add_routes(self, app: web.Application) -> None:
-        state, paths = self._state, []
+        paths = [path for routes in self._apis for path in routes]
         # A lane each, so that slow answers cannot hold up the status and make the service seem gone.
-        for api in (NetworkApi, MapApi, AlertApi, PlaceApi):
+        for number, routes in enumerate(self._apis):
             lane = Lane()
             app.on_cleanup.append(lane.close)
-            for route in api(state).routes():
-                app.router.add_get(PREFIX + route.path, lane.handler(route))
-                paths.append(route.path)
+            for path, route in routes.items():
+                present = replace(route, answer=partial(self._answer, number, path))
+                app.router.add_get(PREFIX + path, lane.handler(present))
 
         async def no_route(request: web.Request) -> web.Response:
             return error_response(
@@ -63,6 +82,9 @@ class Desk:
             if content_type := _CONTENT_TYPES.get(PurePath(file.name).suffix):
                 path = "/" if file.name == "index.html" else f"/static/{file.name}"
                 app.router.add_get(path, _sender(Body.of(file.read_bytes(), content_type)))
+
+    def _answer(self, api: int, path: str, query: Query) -> Body | Mapping[str, Any]:
+        return self._apis[api][path].answer(query)
 
 
 def _sender(body: Body) -> Callable[[web.Request], Awaitable[web.Response]]:

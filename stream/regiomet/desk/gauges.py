@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from prometheus_client.core import GaugeMetricFamily
-from prometheus_client.registry import Collector
 
 from regiomet.desk.store.state import DeskState
 from regiomet.model.estimate import POSITION_DECIMALS, published
@@ -29,7 +28,7 @@ def _site_labels(target: str, name: str | None, latitude: float, longitude: floa
     return [target, name or target, *(str(round(float(x), POSITION_DECIMALS)) for x in (latitude, longitude))]
 
 
-class DeskGauges(Collector):
+class DeskGauges:
     def __init__(self, state: DeskState) -> None:
         self._state = state
         sites = state.setup.targets.take(np.array(state.watched, int))
@@ -71,7 +70,7 @@ class DeskGauges(Collector):
         listed = board.active(hour, slice(self._state.settings.alert_series_limit), watched_first=True)
         each = GaugeMetricFamily(
             "regiomet_alert_probability",
-            "An active alert's probability",
+            "The present probability of an active alert's hazard",
             labels=(*SITE_LABELS, "hazard", "severity"),
         )
         for alert in listed:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from aiokafka import TopicPartition
 
-from regiomet.kafka.client.errors import KAFKA_TROUBLE, explain
+from regiomet.kafka.client.errors import KAFKA_TROUBLE, deadline, explain
 from regiomet.kafka.client.reader import offsets_since, open_reader
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import ensure_topics

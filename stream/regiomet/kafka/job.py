@@ -21,6 +21,8 @@ class Job:
     # Takes the input partition and the number of shards. A stateless job's must pickle, for poison.py.
     make_stage: Callable[[int, int], Stage]
     stateful: bool = True
+    # When this gives another object, the stage is made anew from its committed state.
+    edition: Callable[[], object] = lambda: None
 
     @property
     def output(self) -> Stream:

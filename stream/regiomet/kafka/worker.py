@@ -43,6 +43,7 @@ class Shared:
 class Worker:
     _owner: Owner
     _stage: Stage
+    _edition: object
 
     def __init__(self, job: Job, partition: int, counts: PartitionCounts, shared: Shared) -> None:
         self.working = False  # it has restored its state and completed a step
@@ -84,6 +85,8 @@ class Worker:
                 # Partitions decoded at their own paces would hand collect a backlog far out of order.
                 await self._progress.wait_for_others(self._job, self._partition, min(self._recent_arrivals))
             async with self.stepping:
+                if self._job.edition() is not self._edition:
+                    await self._restore()
                 if deliveries and not guarded:
                     guard = partial(poison.guard, self._owner, self._job.name, self._make_stage)
                     deliveries, guarded = await guard(deliveries, self._timeout_s), True
@@ -148,4 +151,5 @@ class Worker:
             stage.restore(dict(self._owner.state))
             return stage
 
+        self._edition = self._job.edition()
         self._stage = await called(restored, self._timeout_s)

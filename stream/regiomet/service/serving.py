@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import signal
 import sys
 
 from regiomet.desk.app import Desk
@@ -12,6 +13,7 @@ from regiomet.service.health import Health
 from regiomet.service.metrics import Metrics
 from regiomet.service.server import create_app, listening
 from regiomet.service.settings import WebSettings
+from regiomet.service.tables import Tables
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +23,7 @@ THREAD_SWITCH_S = 0.001
 
 async def serve(
     service: Service,
+    tables: Tables,
     metrics: Metrics,
     kafka: KafkaSettings,
     web: WebSettings,
@@ -29,6 +32,7 @@ async def serve(
 ) -> None:
     """Until cancelled."""
     sys.setswitchinterval(THREAD_SWITCH_S)
+    asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, tables.read_now)
     health = Health()
     health.fault_checks.append(service.faults)
     health.obstacle_checks.append(service.obstacles)
@@ -38,11 +42,25 @@ async def serve(
     async with listening(app, web, public_url) as url, asyncio.TaskGroup() as tasks:
         log.info("listening on %s", url, extra={"url": url})
         tasks.create_task(service.run())
+        tasks.create_task(tables.watch(metrics))
         if desk:
-            caught_up = {stream: asyncio.Event() for stream in desk.look_back_s}
-            for stream, since_s in desk.look_back_s.items():
-                tasks.create_task(follow(kafka, [stream], since_s, desk.take, caught_up[stream]))
-            # Half-read topics would show old alerts, or none: a false alarm, or a false all-clear.
-            for event in caught_up.values():
-                await event.wait()
+            following = await _catch_up(desk, kafka, tasks)
             desk.register(metrics.registry)
+            while True:
+                successor = await asyncio.to_thread(desk.successor, await tables.other_than(desk.setup))
+                superseded, following = following, await _catch_up(successor, kafka, tasks)
+                desk.become(successor)
+                for task in superseded:
+                    task.cancel()
+
+
+async def _catch_up(desk: Desk, kafka: KafkaSettings, tasks: asyncio.TaskGroup) -> list[asyncio.Task[None]]:
+    """Half-read topics would show old alerts, or none: a false alarm, or a false all-clear."""
+    caught_up = {stream: asyncio.Event() for stream in desk.look_back_s}
+    following = [
+        tasks.create_task(follow(kafka, [stream], since_s, desk.take, caught_up[stream]))
+        for stream, since_s in desk.look_back_s.items()
+    ]
+    for event in caught_up.values():
+        await event.wait()
+    return following

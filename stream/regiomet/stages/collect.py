@@ -44,7 +44,7 @@ class CollectStage:
         self._history = History(setup.settings, setup.stations)
         self._attendance = Attendance(self._history, setup.targets)
         self._closing = Closing(setup.closing, self._history, self._attendance)
-        self._table_changed = False
+        self._setup_changed = False
         self._too_old: Counter[int] = Counter()  # by hour, since the last complaint
         self._complained = 0.0
         self._named: set[str] = set()
@@ -54,12 +54,12 @@ class CollectStage:
 
     def restore(self, state: Mapping[str, bytes]) -> None:
         if _CLOSING_KEY in state:
-            document, stations = (
+            document, ours = (
                 unpack("closing", CLOSING_VERSION, state[_CLOSING_KEY])[0],
-                self._setup.stations,
+                self._setup.fingerprints,
             )
             self._closing.restore(document)
-            self._table_changed = document.get("stations", stations.fingerprint) != stations.fingerprint
+            self._setup_changed = document.get("setup", ours) != ours
         for key, value in state.items():
             if key.startswith(_HOUR_KEY):
                 reports, soundings, _ = unpack_reports(value)
@@ -70,9 +70,10 @@ class CollectStage:
 
     def step(self, records: Sequence[Incoming], clock: Clock) -> Iterator[Output]:
         closing = self._closing
-        if self._table_changed and closing.newest is not None:
+        if self._setup_changed and closing.newest is not None:
+            closing.logs[closing.newest].digest = ""  # even if it is the same, the shards learn of the change
             closing.note_change(closing.newest, clock.now - closing.settings.revision_interval_s)
-        self._table_changed = False
+        self._setup_changed = False
         yield from self._take(records, clock)
         self._complain(clock.now)
         due = self._bounded(closing.due(clock))
@@ -229,7 +230,7 @@ class CollectStage:
         for time in sorted(self._changed | forgotten):
             value = None if time in forgotten else pack_reports(hours[time].reports, hours[time].soundings)
             yield StateChange(f"{_HOUR_KEY}{time}", value)
-        document = self._closing.to_document() | {"stations": self._setup.stations.fingerprint}
+        document = self._closing.to_document() | {"setup": self._setup.fingerprints}
         yield StateChange(_CLOSING_KEY, pack("closing", CLOSING_VERSION, document))
         self._changed.clear()
 

@@ -60,7 +60,7 @@ class RegionaliseStage:
 
     def step(self, records: Sequence[Incoming], clock: Clock) -> Iterator[Output]:
         changed = self._hours.changed_targets()
-        if changed is not None and changed.any() and self._hours.snapshots:
+        if changed is not None and self._hours.snapshots:
             present = self._hours.snapshots[max(self._hours.snapshots)]
             yield from self._take(present, clock.now, clock, changed)
         for record in records:

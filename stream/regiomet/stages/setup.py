@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,10 @@ class Setup:
             settings, alerts, with_elevations(stations, settings.max_distance_km), targets, calibration
         )
 
+    def with_tables_read_again(self) -> "Setup":
+        setup = Setup.of(self.settings, *_read_tables(self.settings), self.calibration, self.alerts)
+        return replace(setup, closing=self.closing)
+
     @cached_property
     def fingerprints(self) -> dict[str, str]:
         """Replicas that work together must agree on these."""
@@ -76,9 +80,12 @@ def _departures(settings: AnalysisSettings | AlertSettings) -> Iterator[str]:
 
 
 def load_setup(settings: AnalysisSettings, alerts: AlertSettings = _DEFAULT_ALERTS) -> Setup:
+    return Setup.of(settings, *_read_tables(settings), read_calibration(settings.calibration), alerts)
+
+
+def _read_tables(settings: AnalysisSettings) -> tuple[Sites, Sites]:
     stations = read_stations(settings.stations, settings.region)
-    targets = builtin_targets() if settings.targets is None else read_sites(settings.targets)
-    return Setup.of(settings, stations, targets, read_calibration(settings.calibration), alerts)
+    return stations, builtin_targets() if settings.targets is None else read_sites(settings.targets)
 
 
 def warm_up(setup: Setup) -> None:

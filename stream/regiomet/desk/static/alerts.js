@@ -21,6 +21,8 @@ function severity(alert, { severities }) {
   );
 }
 
+const lastMessage = ({ time, reason }) => reason && `At ${clock(time)}: ${reason}`;
+
 export const placeAlert = (alert, catalogue) =>
   el(
     "article",
@@ -29,9 +31,9 @@ export const placeAlert = (alert, catalogue) =>
       "header",
       {},
       severity(alert, catalogue),
-      el("span", { class: "muted" }, `as of ${clock(alert.time)}, valid until ${clock(alert.valid_until)}`),
+      el("span", { class: "muted" }, `now ${percent(alert.probability)}, valid until ${clock(alert.valid_until)}`),
     ),
-    alert.reason,
+    lastMessage(alert),
   );
 
 export class AlertList {
@@ -95,7 +97,7 @@ export class AlertList {
   }
 
   #item(alert) {
-    const { target, hazard, name, reason, probability, since } = alert;
+    const { target, hazard, name, probability, since } = alert;
     return el(
       "li",
       {},
@@ -105,7 +107,7 @@ export class AlertList {
           type: "button",
           class: "alert",
           value: target,
-          title: reason,
+          title: lastMessage(alert),
           "data-key": `${hazard} ${target}`,
           onclick: () => this.choose(target),
         },

@@ -104,7 +104,7 @@ async function poll() {
   try {
     const before = status;
     status = await get("status", {}, STATUS_TIMEOUT_MS);
-    // Another release, target table or set of fields: nothing that the page holds can be trusted.
+    // Another release, table or set of fields: nothing that the page holds can be trusted.
     if (before && before.versions.setup !== status.versions.setup) return location.reload();
     freshness.heard(status);
     // While the shards of a new hour come in, the last whole map is better than a flickering one.

@@ -10,8 +10,9 @@ import numpy as np
 import orjson
 
 from regiomet.desk.store.editions import Editions
+from regiomet.desk.store.latest_values import LatestValues
 from regiomet.desk.store.record_columns import ColumnReader
-from regiomet.model.alert import ALERT_SCHEMA, HAZARDS, SEVERITIES, STATES, Alert
+from regiomet.model.alert import ALERT_SCHEMA, HAZARD_DETAILS, HAZARDS, SEVERITIES, STATES, Alert
 from regiomet.model.site import Sites
 from regiomet.model.times import DAY, format_time
 from regiomet.writers.cap import cap_identifier
@@ -32,7 +33,10 @@ class _Standing:
 class AlertBoard:
     """A slot is one target and hazard. `hour` is the newest hour of data; it ends what is no longer valid."""
 
-    def __init__(self, targets: Sites, watched: Sequence[int], messages_kept: int = MESSAGES_KEPT) -> None:
+    def __init__(
+        self, targets: Sites, values: LatestValues, watched: Sequence[int], messages_kept: int = MESSAGES_KEPT
+    ) -> None:
+        self._values = values
         self._targets, self._watched, self._messages_kept = targets, np.array(watched, int), messages_kept
         self._reader = ColumnReader(
             numbers=["schema", "sequence", "probability"],
@@ -106,7 +110,7 @@ class AlertBoard:
         row: int | None = None,
         watched_first: bool = False,
     ) -> list[dict[str, Any]]:
-        """Alert records, worst first: by severity, then by probability."""
+        """Alert records, worst first: by severity, then by probability, which is the present one."""
         with self._lock:
             slots = self._active(hour).slots
             if row is not None:
@@ -114,7 +118,12 @@ class AlertBoard:
             worst = self._worst(
                 _of_hazard(slots, hazard), page.stop, self._watched if watched_first else None
             )
-            return [self._record(slot) for slot in worst[page]]
+            records = [self._record(slot) for slot in worst[page]]
+            chances = (self._present_per_mille(np.array(worst[page], int)) / _PER_MILLE).tolist()
+        return [
+            record | {"probability": chance, "issued_probability": record["probability"]}
+            for record, chance in zip(records, chances, strict=True)
+        ]
 
     def messages(self, hour: int | None, page: slice) -> list[Alert]:
         """The last message of each episode that is active or ended within a day, newest first."""
@@ -145,13 +154,20 @@ class AlertBoard:
         return self._standing[hour]
 
     def _worst(self, slots: np.ndarray, count: int, first_rows: np.ndarray | None) -> list[int]:
-        gravity = self._ranks[slots].astype(np.int64) * (_PER_MILLE + 1) + self._per_mille[slots]
+        gravity = self._ranks[slots].astype(np.int64) * (_PER_MILLE + 1) + self._present_per_mille(slots)
         if first_rows is not None:
             gravity += np.isin(slots // len(HAZARDS), first_rows) * (len(SEVERITIES) + 1) * (_PER_MILLE + 1)
         keys = slots - gravity * len(self._ranks)  # the slot breaks ties, so that replicas agree
         if count < len(keys):
             keys = np.partition(keys, count)[:count]
         return (np.sort(keys) % len(self._ranks)).tolist()
+
+    def _present_per_mille(self, slots: np.ndarray) -> np.ndarray:
+        """That of the target's newest value, or, where it has none, of the alert's last message."""
+        rows, hazards = np.divmod(slots, len(HAZARDS))
+        chances = np.choose(hazards, [self._values.held(HAZARD_DETAILS[one].field, rows) for one in HAZARDS])
+        present = np.rint(chances.clip(0, 1) * _PER_MILLE)
+        return np.where(np.isnan(present), self._per_mille[slots], present).astype(np.int64)
 
     def _record(self, slot: int) -> dict[str, Any]:
         if slot in self._messages and (alert := _parsed(self._messages[slot])):

@@ -73,6 +73,11 @@ class LatestValues:
         with self._lock:
             return np.where(self._editions.are_at(time), self._columns[name], np.float32("nan"))
 
+    def held(self, name: str, rows: np.ndarray) -> np.ndarray:
+        """One variable at some targets, whatever its hour."""
+        with self._lock:
+            return self._columns[name][rows] if name in self._columns else np.full(len(rows), np.nan)
+
     def rows(self, rows: list[int]) -> tuple[list[int | None], dict[str, np.ndarray]]:
         """The hour and the values that are held for some targets."""
         with self._lock:

@@ -31,10 +31,12 @@ class DeskState:
         self.search = TargetSearch(setup.targets)
         self.watched = self._watch_list()
         self.values = LatestValues(setup.targets, list(self.variables.values()))
-        self.alerts = AlertBoard(setup.targets, self.watched)
+        self.alerts = AlertBoard(setup.targets, self.values, self.watched)
         self.hours = RecentHours()
         self.ignored = dict.fromkeys((Stream.VALUES, Stream.ALERTS, Stream.HOURS), 0)
-        identity = " ".join([__version__, setup.fingerprints["targets"], *self.variables])
+        identity = " ".join(
+            [__version__, setup.targets.fingerprint, setup.stations.fingerprint, *self.variables]
+        )
         self.version = hashlib.sha256(identity.encode()).hexdigest()[:16]
         self._last_arrival = time.time()
 
@@ -101,7 +103,7 @@ class DeskState:
             "versions": {
                 "setup": self.version,
                 "values": coverage.version,
-                "alerts": self.alerts.version(coverage.time),
+                "alerts": f"{self.alerts.version(coverage.time)}.{coverage.version}",  # they quote the values
                 "hours": self.hours.version(),
             },
         }
