@@ -4,7 +4,7 @@ import argparse
 import contextlib
 import logging
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import cache
 from unittest import mock
@@ -25,7 +25,8 @@ from regiomet.stages.setup import Setup, load_setup
 from tests.conftest import DATA
 from tests.stages.arrivals import LATEST_S, schedule
 
-TARGETS, HOURS, TICK_S = 100, 14, 60
+TARGETS, HOURS, TICK_S = 100, 12, 60
+PROMPTNESS = (("at once", 0), ("within 30 minutes", 1800), ("within 75 minutes", 4500), ("later", np.inf))
 FAULTS = (
     "wrong or missing values",
     "wrong or missing alerts",
@@ -57,8 +58,8 @@ class Restartable:
 
 
 def serve(setup, reports, arrivals, random):
-    """What the service publishes, in order. Shards take one snapshot a step, and may restart after any."""
-    count = random.integers(1, 3)
+    """What the service publishes, and when. Shards take one snapshot a step, and may restart after any."""
+    count = 2 if random.random() < 0.2 else 1
     collect = Restartable(CHAIN[1], setup, 0, count)
     shards = [Restartable(CHAIN[2], setup, shard, count) for shard in range(count)]
     ticks = np.ceil(arrivals / TICK_S).astype(int) * TICK_S
@@ -69,7 +70,8 @@ def serve(setup, reports, arrivals, random):
         )
         for output in list(collect.step(records, now)):
             assert output.stream is Stream.HOURS, output.value
-            yield from shards[output.partition].step([Incoming(output.value, now)], now)
+            for published in shards[output.partition].step([Incoming(output.value, now)], now):
+                yield now, published.stream, orjson.loads(published.value)
             if random.random() < 0.04:
                 shards[output.partition].restart()
         if random.random() < 0.002:
@@ -80,7 +82,7 @@ def compare(setup, reports, published):
     counts, values, standing = Counter(schedules=1), {}, {}
     replayed = list(replay(setup, [Decoded(reports)]))
     right = {(one["target"], one["time"]): one for estimates, _ in replayed for one in estimates.records()}
-    for stream, record in ((output.stream, orjson.loads(output.value)) for output in published):
+    for _, stream, record in published:
         key = record["target"], record["time"]
         if stream is Stream.VALUES:
             revision, before = values.get(key, (-1, None))
@@ -108,7 +110,26 @@ def compare(setup, reports, published):
     differing = _active(theirs) ^ _active(standing.values())
     counts["wrong or missing alerts"] = len({alert[:2] for alert in differing})
     counts["schedules that differ"] = int(bool(differing or counts["wrong or missing values"]))
+    counts.update(_promptness(theirs, published))
     return counts
+
+
+def _promptness(theirs, published):
+    """For each alert that replay raises: when it stood, counted from the first value of that hour."""
+    first, told = {}, defaultdict(list)
+    for now, stream, record in published:
+        if stream is Stream.VALUES:
+            first.setdefault((record["target"], record["time"]), now)
+        else:
+            told[record["target"], record["hazard"]].append((now, record["state"] in ("raised", "updated")))
+    for alert in (alert for alert in theirs if alert["state"] == "raised"):
+        due, changes = first[alert["target"], alert["time"]], told[alert["target"], alert["hazard"]]
+        stood = [False, *(stands for now, stands in changes if now <= due)][-1]
+        late_s = 0 if stood else next((now - due for now, stands in changes if stands and now > due), None)
+        when = (
+            next(name for name, most_s in PROMPTNESS if late_s <= most_s) if late_s is not None else "never"
+        )
+        yield f"of replay's alerts stood: {when}"
 
 
 def _active(alerts):
@@ -151,7 +172,7 @@ def simulate(first, last, seeds):
         start = random.choice(noons) + random.integers(0, 8) * HOUR
         night = real.take((real.time >= start) & (real.time < start + HOURS * HOUR))
         reports, arrivals = schedule(night, setup.stations, random)
-        counts = compare(setup, reports, serve(setup, reports, arrivals, random))
+        counts = compare(setup, reports, list(serve(setup, reports, arrivals, random)))
         yield f"seed {seed}, from {format_time(int(start))}", counts
 
 
@@ -165,7 +186,7 @@ def first_rules():
             "regiomet.stages.attendance.nearest": lambda places, *_: (None, np.zeros((len(places), 1))),
             "regiomet.stages.closing._QUIET_IF_SPARSE": 1,
             "regiomet.stages.closing._QUIET_IF_SPARSE_AND_LIVE": 1,
-            "regiomet.stages.closing.Closing.await_the_rest": lambda *_: set(),
+            "regiomet.stages.closing.Closing.await_the_rest": lambda *_: None,
             "regiomet.analysis.stations.history.History._absent": lambda *_: set(),
             "regiomet.analysis.alerts.judgement.Judgement.rewind": lambda *_: None,
         }.items():

@@ -63,12 +63,18 @@ def _delays(reports, longitude, random):
 
 
 def _with_corrections(reports, delay, random):
-    """One report in a hundred is wrong by a few kelvin, and corrected within an hour and a half."""
-    wrong = random.random(len(reports)) < 0.01
-    error = wrong * random.normal(0, 3, len(reports))
-    later = delay[wrong] + random.uniform(5, 90, wrong.sum()) * MINUTE
+    """As in a week of the world's SYNOPs (December 2011), where 2.9% came in differing versions.
+
+    In 0.63% the temperature differed: by 0.5 K in the median, and in one of eight by over 2 K.
+    In the others, the first version lacks some elements here. The right one follows within 90 minutes.
+    """
+    luck, count = random.random(len(reports)), len(reports)
+    wrong, corrected = luck < 0.0063, luck < 0.029
+    error = wrong * random.choice([-1, 1], count) * random.lognormal(np.log(0.5), 1.2, count)
     first = _changed(reports, temperature_c=error, dewpoint_c=error)
-    return [(first, delay), (_changed(reports.take(wrong), correction=1), later)]
+    first.values[(corrected & ~wrong)[:, None] & (random.random(first.values.shape) < 0.2)] = np.nan
+    later = delay[corrected] + random.uniform(5, 90, corrected.sum()) * MINUTE
+    return [(first, delay), (_changed(reports.take(corrected), correction=1), later)]
 
 
 def _duplicates(reports, delay, random):

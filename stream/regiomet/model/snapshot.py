@@ -28,6 +28,7 @@ class Snapshot:
     # Positions, in km from the Earth's centre, of stations that are missing:
     absent: np.ndarray = field(default_factory=_nowhere)  # thermometers that usually report at this hour
     awaited: np.ndarray = field(default_factory=_nowhere)  # any whose report may yet come
+    provisional: bool = False  # reports or corrections may yet come. It is sent again when they cannot
     more: bool = False  # another snapshot was sent with this one, and follows it
 
     def to_bytes(self) -> bytes:
@@ -42,6 +43,7 @@ class Snapshot:
             "fingerprints": self.fingerprints,
             "absent": self.absent.tolist(),
             "awaited": self.awaited.tolist(),
+            "provisional": self.provisional,
             "more": self.more,
         }
         arrays = [np.array(list(columns.values())) for columns in (self.stations.numbers, self.fields)]
@@ -64,5 +66,6 @@ class Snapshot:
             header["fingerprints"],
             np.array(header.get("absent", ()), float).reshape(-1, 3),
             np.array(header.get("awaited", ()), float).reshape(-1, 3),
+            header.get("provisional", False),
             header.get("more", False),
         )

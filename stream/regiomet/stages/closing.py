@@ -47,7 +47,8 @@ class Closing:
         self.logs: dict[int, HourLog] = {}
         self.newest: int | None = None  # the last hour that was closed
         self.pending: Pending | None = None
-        self.awaiting_until: float | None = None  # the newest hour went out with reports still awaited
+        self.awaiting_until: float | None = None  # the newest hour is provisional until then
+        self.revised: set[int] = set()  # the hours that late reports have changed
         self._habit = Habit(settings.longest_wait_s)
 
     def to_document(self) -> dict[str, Any]:
@@ -56,6 +57,7 @@ class Closing:
             "pending": self.pending and asdict(self.pending),
             "hours": [(time, *vars(log).values()) for time, log in self.logs.items()],
             "awaiting_until": self.awaiting_until,
+            "revised": sorted(self.revised),
             "arrivals": list(self._habit.arrivals.items()),
         }
 
@@ -63,6 +65,7 @@ class Closing:
         self.newest, self.awaiting_until = document["newest"], document.get("awaiting_until")
         self.pending = document["pending"] and Pending(**document["pending"])
         self.logs = {time: HourLog(*log) for time, *log in document["hours"]}
+        self.revised = set(document.get("revised", ()))
         self._habit.arrivals = dict(document.get("arrivals", ()))
 
     def oldest_revisable(self) -> float:
@@ -185,19 +188,23 @@ class Closing:
             return {} if closing or pending else {self.newest: "settled"}
         return {}
 
-    def await_the_rest(self, time: int, clock: Clock) -> set[str]:
-        """The stations whose report for the newest hour may yet come. It goes out again when they cannot."""
+    def await_the_rest(self, time: int, clock: Clock) -> set[str] | None:
+        """The stations whose report for the newest hour may yet come, or None if the hour is settled.
+
+        On a feed that has had to revise hours lately, corrections may come even when all are in.
+        """
         reporting = self.attendance.reporting(time)
-        # A table may list stations that never report, so it is believed only if next to none did.
-        few = len(reporting) < ENOUGH_STATIONS
-        awaited = (self.attendance.expected(time) if few else self.attendance.usual(time)) - reporting
-        until = time + self.settings.longest_wait_s
-        if len(awaited) > len(reporting):
+        awaited = self.attendance.expected(time) - reporting
+        untidy = any(time - self.settings.late_window_h * HOUR <= hour < time for hour in self.revised)
+        until = self.deadline(time) + self.settings.longest_wait_s
+        # An archive is waited for too, if it is sparse. A table may list stations that never report.
+        if awaited and len(reporting) < max(ENOUGH_STATIONS, len(self.attendance.usual(time) - reporting)):
             until = max(until, self.logs[time].last_read + _QUIET_IF_SPARSE_AND_LIVE * self.settings.settle_s)
-        self.awaiting_until = until if awaited and clock.read_through < until else None
-        return awaited if self.awaiting_until else set()
+        self.awaiting_until = until if (awaited or untidy) and clock.read_through < until else None
+        return awaited if self.awaiting_until else None
 
     def forget(self, before: float) -> None:
         self.logs = {time: log for time, log in self.logs.items() if time >= before}
         self._habit.arrivals = {time: kept for time, kept in self._habit.arrivals.items() if time >= before}
+        self.revised = {time for time in self.revised if time >= before}
         self.attendance.forget(before)

@@ -54,12 +54,9 @@ class CollectStage:
 
     def restore(self, state: Mapping[str, bytes]) -> None:
         if _CLOSING_KEY in state:
-            document, ours = (
-                unpack("closing", CLOSING_VERSION, state[_CLOSING_KEY])[0],
-                self._setup.fingerprints,
-            )
+            document = unpack("closing", CLOSING_VERSION, state[_CLOSING_KEY])[0]
             self._closing.restore(document)
-            self._setup_changed = document.get("setup", ours) != ours
+            self._setup_changed = document.get("setup") not in (None, self._setup.fingerprints)
         for key, value in state.items():
             if key.startswith(_HOUR_KEY):
                 reports, soundings, _ = unpack_reports(value)
@@ -126,6 +123,8 @@ class CollectStage:
         for time, count in standing.items():
             self._outcomes["late" if self._closing.is_closed(time) else "accepted"] += count
             self._closing.note_change(time, now, counted)
+            if counted and self._closing.is_closed(time):
+                self._closing.revised.add(time)
             self._changed.add(time)
 
     def _complain(self, now: float) -> None:
@@ -197,10 +196,11 @@ class CollectStage:
                 yield Measurement("quality_failures", 1, (failure.variable, failure.check))
 
     def _with_awaited(self, snapshot: Snapshot, clock: Clock) -> Snapshot:
-        if not (awaited := self._closing.await_the_rest(snapshot.time, clock)):
+        if (awaited := self._closing.await_the_rest(snapshot.time, clock)) is None:
             return snapshot
         reports = [hour.reports for _, hour in sorted(self._history.hours.items())]
-        return replace(snapshot, awaited=positions_km(stations_of(self._setup.stations, awaited, reports)))
+        places = positions_km(stations_of(self._setup.stations, awaited, reports))
+        return replace(snapshot, provisional=True, awaited=places)
 
     def _snapshots(self, times: list[int]) -> Generator[Output, None, list[Snapshot | None]]:
         """An hour that breaks the analysis is rejected whole. Kept, it would break every later step."""
@@ -242,7 +242,7 @@ class CollectStage:
 
 
 def _digest(snapshot: Snapshot) -> str:
-    digest = hashlib.sha256(snapshot.stations.fingerprint.encode())
+    digest = hashlib.sha256(f"{snapshot.stations.fingerprint} {snapshot.provisional}".encode())
     ascents = (sounding.temperature_c for sounding in snapshot.soundings)
     for column in (*snapshot.fields.values(), *ascents, snapshot.absent, snapshot.awaited):
         digest.update(np.where(np.isnan(column), np.inf, column + 0).tobytes())  # one form of NaN, and of 0

@@ -11,9 +11,7 @@ MARGIN_S = 120
 class Habit:
     def __init__(self, longest_s: float) -> None:
         self._longest_s = longest_s
-        self.arrivals: dict[
-            int, list[tuple[int, int]]
-        ] = {}  # for each hour: (delay in s, stations in by then)
+        self.arrivals: dict[int, list[tuple[int, int]]] = {}  # by hour: (delay in s, stations in by then)
 
     def note(self, time: int, arrived: float, stations: int) -> None:
         """Archives, and what comes too late to wait for, teach nothing."""

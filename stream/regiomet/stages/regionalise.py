@@ -108,7 +108,7 @@ class RegionaliseStage:
         for newest in self._hours.between(judgement.through, np.inf):
             judgement.judge(estimates := self._regionaliser.estimate(newest))
         return self._tracker.announce(
-            estimates, now, partial(self._doubt, newest) if len(newest.awaited) else None
+            estimates, now, partial(self._doubt, newest) if newest.provisional else None
         )
 
     def _doubt(self, snapshot: Snapshot, rows: np.ndarray) -> np.ndarray:

@@ -34,9 +34,7 @@ class AlertTracker:
         self._targets, self._settings, self._state = targets, settings, AlertState(self.judgement)
         self._told = np.zeros(len(self.judgement.standing), _TOLD)
         self._episodes: dict[int, Episode] = {}  # by slot
-        self._withdrawn: dict[
-            int, Episode
-        ] = {}  # raised and ended by the latest hour, so their ids are taken
+        self._withdrawn: dict[int, Episode] = {}  # raised and ended in the latest hour: their ids are taken
         self._orphans: list[Alert] = []  # the ends of those that are no longer watched
         self._latest: int | None = None
         self._arrived: float | None = None  # of the latest hour; None once it has been given up on
@@ -62,9 +60,7 @@ class AlertTracker:
         if not len(slots):
             return []
         if doubt:
-            factor, told = doubt(slots % len(self._targets)), self._told[slots]
-            higher, lower = judgement.supposing(slots, factor), judgement.supposing(slots, 1 / factor)
-            slots = slots[_differ(higher, told) & _differ(lower, told)]
+            slots = slots[self._are_sure(slots, doubt(slots % len(self._targets)))]
         changes = zip(slots.tolist(), judgement.before(slots)["heard"].tolist(), strict=True)
         return _in_order([one for change in changes for one in self._tell(*change, estimates, revised)])
 
@@ -116,6 +112,14 @@ class AlertTracker:
         for episode in (Episode(*values) for values in document.get("withdrawn", ())):
             if (slot := self.judgement.slot_of(episode.target, episode.hazard)) is not None:
                 self._withdrawn[slot] = episode
+
+    def _are_sure(self, slots: np.ndarray, factor: np.ndarray) -> np.ndarray:
+        """The changes that would be due as well if the odds were so many times higher, or lower."""
+        told, supposing = self._told[slots], self.judgement.supposing
+        higher, lower = supposing(slots, factor), supposing(slots, 1 / factor)
+        agreed = (higher["severity"] > 0) == (lower["severity"] > 0)
+        raised_blind = (told["severity"] == 0) & np.isnan(self.judgement.probability[slots])
+        return agreed & _differ(higher, told) & _differ(lower, told) & ~raised_blind
 
     def _tell(self, slot: int, heard_before: int, estimates: Estimates, revised: bool) -> Iterator[Alert]:
         severity, valid_until, _, _, ended, ending = self.judgement.standing.item(slot)
