@@ -9,8 +9,10 @@ ENOUGH_STATIONS = 3
 _SOFTENING_KM = 20.0  # even a station next door does not decide alone
 # How far awaited reports can move the log-odds of a hazard, when they weigh as much as those that are in.
 # Chosen on simulated arrivals of KNMI's reports of 2016-2018.
-_LOG_ODDS_AT_PAR = 6.0
-_LEAST_DOUBT = 1.5  # corrections, and late reports for the hours before, can come anywhere
+_LOG_ODDS_AT_PAR = 3.0
+# Corrections, and late reports for the hours before, can come anywhere. The odds are given more room to
+# rise than to fall, since it does less harm to end an alert late than to raise it late.
+_LEAST_FALL, _LEAST_RISE = 1.1, 4.0
 _UNDECIDED_LOG_ODDS = 30.0
 
 
@@ -23,12 +25,13 @@ def too_thin(targets: np.ndarray, present: np.ndarray, absent: np.ndarray, reach
 
 
 def doubt(targets: np.ndarray, present: np.ndarray, awaited: np.ndarray, reach_km: float) -> np.ndarray:
-    """By what factor the reports that may yet come could change the odds of a hazard at each target."""
+    """The least and the most by which reports that may yet come could multiply each target's odds."""
     missing, distance = _neighbours(targets, present, awaited)
     weight = (distance <= reach_km) / np.square(distance + _SOFTENING_KM)
     lacking, known = (weight * missing).sum(axis=1), (weight * ~missing).sum(axis=1)
     log_odds = _LOG_ODDS_AT_PAR * lacking / np.maximum(known, 1e-30)
-    return _LEAST_DOUBT * np.exp(np.minimum(log_odds, _UNDECIDED_LOG_ODDS))
+    factor = np.exp(np.minimum(log_odds, _UNDECIDED_LOG_ODDS))
+    return np.array([1 / (_LEAST_FALL * factor), _LEAST_RISE * factor])
 
 
 def _neighbours(

@@ -19,7 +19,7 @@ from regiomet.model.times import HOUR
 _TOLD = np.dtype([("severity", np.int8), ("valid_until", np.int32)])
 _episode_fields = attrgetter(*(entry.name for entry in fields(Episode)))
 
-# For rows of the target table: by what factor reports that are still awaited could change the odds.
+# For rows of the target table: the least and the most by which late reports could multiply the odds.
 Doubt = Callable[[np.ndarray], np.ndarray]
 
 
@@ -113,10 +113,9 @@ class AlertTracker:
             if (slot := self.judgement.slot_of(episode.target, episode.hazard)) is not None:
                 self._withdrawn[slot] = episode
 
-    def _are_sure(self, slots: np.ndarray, factor: np.ndarray) -> np.ndarray:
-        """The changes that would be due as well if the odds were so many times higher, or lower."""
-        told, supposing = self._told[slots], self.judgement.supposing
-        higher, lower = supposing(slots, factor), supposing(slots, 1 / factor)
+    def _are_sure(self, slots: np.ndarray, factors: np.ndarray) -> np.ndarray:
+        """The changes that would be due at either end of the doubt."""
+        told, (lower, higher) = self._told[slots], (self.judgement.supposing(slots, one) for one in factors)
         agreed = (higher["severity"] > 0) == (lower["severity"] > 0)
         raised_blind = (told["severity"] == 0) & np.isnan(self.judgement.probability[slots])
         return agreed & _differ(higher, told) & _differ(lower, told) & ~raised_blind
