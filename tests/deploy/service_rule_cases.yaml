@@ -164,10 +164,8 @@ tests:
   - name: collect fails over, and then stations go missing
     interval: 5m
     input_series:
-      - {series: 'regiomet_stations_reporting{job="regiomet", instance="a"}', values: 48x5 stale}
-      - {series: 'regiomet_stations_expected{job="regiomet", instance="a"}', values: 50x5 stale}
-      - {series: 'regiomet_stations_reporting{job="regiomet", instance="b"}', values: _x6 48x5 30x10}
-      - {series: 'regiomet_stations_expected{job="regiomet", instance="b"}', values: _x6 50x16}
+      - {series: 'regiomet_stations_in_ratio{job="regiomet", instance="a"}', values: 0.96x5 stale}
+      - {series: 'regiomet_stations_in_ratio{job="regiomet", instance="b"}', values: _x6 0.96x5 0.6x10}
     alert_rule_test:
       - {alertname: RegiometStationsMissing, eval_time: 55m}
       - alertname: RegiometStationsMissing

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -39,8 +40,10 @@ def test_series_are_bounded_and_watched_alerts_come_first():
     targets = scattered(1000)
     with running_desk(setup_with(targets), stormy(targets), watch_limit=2, alert_series_limit=4) as desk:
         assert len(samples(desk, "target_temperature_celsius")) == 2
-        listed = [sample.labels["target"] for sample in samples(desk, "alert_probability")]
-        assert listed == ["t1", "t0", "t999", "t998"]
+        present = np.r_[0.02, 0.03, np.full(996, 0.1), 0.8, 0.9]
+        desk.desk.take(Stream.VALUES, value_records(made_up(targets, revision=9, fog_prob_3h=present)))
+        listed = [(sample.labels["target"], sample.value) for sample in samples(desk, "alert_probability")]
+        assert listed == [("t1", 0.03), ("t0", 0.02), ("t999", 0.9), ("t998", 0.8)]
         assert samples(desk, "active_alerts", hazard="fog", severity="minor")[0].value == 1000
         assert samples(desk, "active_alerts_omitted")[0].value == 996
 

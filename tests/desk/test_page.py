@@ -181,8 +181,9 @@ def test_hostile_names_stay_text(visit):
     with running_desk(setup, hours, desk_replay=True, desk_label=ODD_TEXTS[3]) as desk:
         page = visit(desk)
         expect(page.locator("#label")).to_have_text(ODD_TEXTS[3])
-        for index, text in enumerate(ODD_TEXTS):
-            page.locator("#alerts button").nth(index).click()
+        listed = [alert["target"] for alert in desk.get("alerts")["alerts"]]
+        for text in ODD_TEXTS:
+            page.locator("#alerts button").nth(listed.index(text)).click()
             expect(page.locator("#place-name")).to_have_js_property("textContent", text)
             assert chosen(page) == {"target": text}
             assert page.evaluate("document.getElementById('panel').scrollWidth") < 420

@@ -127,7 +127,8 @@ def test_deadline_late_future_and_unreadable_reports(kafka_settings, targets):
         assert replica.get("/")[0] == 200
 
         assert replica.stop() == 0
-        assert [event["message"] for event in replica.events() if event["level"] != "info"] == []
+        [warning] = [event["message"] for event in replica.events() if event["level"] != "info"]
+        assert warning.startswith(f"refused 1 reports for {format_time(hour - 9 * HOUR)}")
         assert replica.events()[-1]["message"] == "stopped"
 
 
@@ -137,7 +138,7 @@ def test_a_rolling_change_of_targets_is_noticed_and_keeps_the_alerts(kafka_setti
     flags = ["--hazards", "frost", "--settle-s", 1, "--no-desk"]
     with Replica(kafka, "--targets", tables[0], "--stage", "decode,collect", *flags) as collector:
         assert collector.ready().get("/")[0] == 404
-        for table, some, count in [(tables[0], hours[:10], 40), (tables[1], hours[10:], 70)]:
+        for table, some, count in [(tables[0], hours[:10], 40), (tables[1], hours[10:], 72)]:
             with Replica(kafka, "--targets", table, "--stage", "regionalise", *flags) as replica:
                 send_hours(Sender(kafka), some)
                 values_of(kafka, count)

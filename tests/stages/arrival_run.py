@@ -40,11 +40,11 @@ class Restartable:
     """A stage whose state is kept as Kafka would keep it."""
 
     def __init__(self, link, setup, partition, shards):
-        self._make, self._state = lambda: link.make(setup, partition, shards), {}
-        self.restart()
+        self._make, self._state = lambda setup: link.make(setup, partition, shards), {}
+        self.restart(setup)
 
-    def restart(self):
-        self._stage = self._make()
+    def restart(self, setup):
+        self._stage = self._make(setup)
         self._stage.restore({key: value for key, value in self._state.items() if value is not None})
 
     def step(self, records, now):
@@ -73,9 +73,9 @@ def serve(setup, reports, arrivals, random):
             for published in shards[output.partition].step([Incoming(output.value, now)], now):
                 yield now, published.stream, orjson.loads(published.value)
             if random.random() < 0.04:
-                shards[output.partition].restart()
+                shards[output.partition].restart(setup)
         if random.random() < 0.002:
-            collect.restart()
+            collect.restart(setup)
 
 
 def compare(setup, reports, published):
@@ -126,9 +126,7 @@ def _promptness(theirs, published):
         due, changes = first[alert["target"], alert["time"]], told[alert["target"], alert["hazard"]]
         stood = [False, *(stands for now, stands in changes if now <= due)][-1]
         late_s = 0 if stood else next((now - due for now, stands in changes if stands and now > due), None)
-        when = (
-            next(name for name, most_s in PROMPTNESS if late_s <= most_s) if late_s is not None else "never"
-        )
+        when = "never" if late_s is None else next(name for name, most in PROMPTNESS if late_s <= most)
         yield f"of replay's alerts stood: {when}"
 
 

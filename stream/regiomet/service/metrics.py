@@ -33,7 +33,8 @@ COUNTERS = {
 }
 GAUGES = {
     "stations_reporting": ("Stations in the newest closed hour.", ()),
-    "stations_expected": ("Stations that an hour waits for.", ()),
+    "stations_expected": ("Those, and the ones that it waited for in vain.", ()),
+    "stations_in_ratio": ("Of the stations that it waited for, the share that is in.", ()),
     "open_hours": ("Hours that wait for reports.", ()),
     "setup_mismatch": ("1 if this replica's settings or tables differ from those of collect.", ("what",)),
     "tables_refused": ("1 while a changed site table is refused and the old one kept.", ()),

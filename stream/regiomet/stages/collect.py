@@ -237,8 +237,11 @@ class CollectStage:
     def _gauges(self) -> Iterator[Measurement]:
         yield Measurement("open_hours", len(self._closing.open_hours()))
         if (newest := self._closing.newest) is not None:
-            yield Measurement("stations_reporting", len(self._attendance.reporting(newest)))
-            yield Measurement("stations_expected", len(self._attendance.expected(newest)))
+            due, reporting = self._attendance.expected(newest), len(self._history.hours[newest].reports)
+            missing = len(due - self._attendance.reporting(newest))
+            yield Measurement("stations_reporting", reporting)
+            yield Measurement("stations_expected", reporting + missing)
+            yield Measurement("stations_in_ratio", 1 - missing / max(len(due), 1))
 
 
 def _digest(snapshot: Snapshot) -> str:

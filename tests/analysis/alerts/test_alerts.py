@@ -46,13 +46,13 @@ def story(alerts):
     return [((alert.time - START) // HOUR, alert.state) for alert in alerts]
 
 
-def restarted(tracker, store, targets, settings=SETTINGS):
+def restarted(tracker, store, targets, revisable_h=0):
     for key, value in tracker.state_changes().items():
         if value is None:
             del store[key]
         else:
             store[key] = value
-    successor = AlertTracker(targets, settings)
+    successor = AlertTracker(targets, SETTINGS, revisable_h)
     successor.restore(store)
     return successor
 
@@ -67,6 +67,33 @@ def test_an_episode_is_raised_renewed_and_cleared_under_one_id():
 def test_hovering_round_the_threshold_or_dipping_for_an_hour_does_not_flap():
     states = Counter(alert.state for alert in run([0.41, 0.39, 0.41, 0.25, 0.41, 0.0] * 4))
     assert (states["raised"], states["cleared"]) == (1, 0)
+
+
+def test_soon_after_an_all_clear_it_takes_more_to_raise_again():
+    assert story(run([0.5, 0, 0, 0.5, 0.5, 0.5, 0.5])) == [(0, "raised"), (2, "cleared"), (6, "raised")]
+    assert story(run([0.5, 0, 0, 0.7])) == [(0, "raised"), (2, "cleared"), (3, "raised")]
+
+
+def test_an_alert_is_never_renewed_under_its_threshold():
+    alerts = run([0.5, *[0.3] * 8])
+    assert story(alerts) == [(0, "raised"), (6, "cleared")]
+    assert "under the 40% that would renew" in alerts[1].reason
+
+
+@pytest.mark.parametrize(
+    ("lowest", "words"), [(-2.0, "expected -2.0 °C"), (-0.5, "no further cooling expected")]
+)
+def test_the_lowest_temperature_quoted_is_never_above_the_present_one(lowest, words):
+    estimates = hour(sites("a"), 0, frost_prob_6h=0.9, temperature_c=-1, min_temperature_6h_c=lowest)
+    [alert] = AlertTracker(sites("a"), SETTINGS).update(estimates, 0)
+    assert words in alert.reason
+
+
+def test_a_thin_hour_changes_no_alert():
+    tracker = AlertTracker(sites("a"), SETTINGS)
+    steps = [(0.9, Flag.THIN), (0.5, 0), (0.0, Flag.THIN), (0.0, Flag.THIN), (0.9, Flag.THIN)]
+    alerts = [tracker.update(hour(sites("a"), number, *step), 0) for number, step in enumerate(steps)]
+    assert list(map(story, alerts)) == [[], [(1, "raised")], [], [], []]
 
 
 def test_the_threshold_applies_to_the_probability_as_published():
@@ -158,9 +185,11 @@ def test_a_changed_table_keeps_episodes_and_expires_those_no_longer_wanted():
     tracker, store = AlertTracker(before, SETTINGS), {"another": b"key"}
     raised = {alert.target: alert for alert in tracker.update(hour(before, 0, 0.5), 0)}
     tracker = restarted(tracker, store, after)
-    assert tracker.update(hour(after, 0, 0.3), 0) == []
+    expired = tracker.expire(0)
     tracker = restarted(tracker, store, after)
-    alerts = {alert.target: alert for alert in tracker.update(hour(after, 1, 0.8), 0)}
+    alerts = {
+        alert.target: alert for alert in expired + tracker.expire(0) + tracker.update(hour(after, 1, 0.8), 0)
+    }
 
     assert {target: alert.state for target, alert in alerts.items()} == {
         "kept": "updated", "new": "raised", "removed": "expired", "unwatched": "expired",
@@ -181,8 +210,10 @@ def test_large_state_is_paged_and_shrinks_again():
     assert max(map(len, store.values())) < 900_000
     assert tracker.state_changes() == {}
     assert len(tracker.update(hour(targets, 2, 0.0), 0)) == len(targets)
+    for number in (6, 7):  # until the all-clear is no longer recent
+        tracker.update(hour(targets, number, 0.0), 0)
     restarted(tracker, store, targets)
-    assert sum(map(len, store.values())) < 200
+    assert sum(map(len, store.values())) < 1000
 
 
 @pytest.mark.parametrize(
@@ -231,13 +262,13 @@ def test_episodes_are_well_formed(history):
 
 
 @given(histories())
-def test_an_alert_stands_whenever_the_newest_hour_reaches_the_threshold(history):
+def test_an_alert_stands_whenever_the_newest_hour_is_well_over_the_threshold(history):
     tracker, active, newest = AlertTracker(THREE, SETTINGS), {}, -np.inf
     for number, fog in history:
         active |= {alert.target: alert.active for alert in tracker.update(hour(THREE, number, fog), 0)}
         newest = max(newest, number)
         if number == newest:
-            assert all(active[target] for target, chance in zip("abc", fog, strict=True) if chance >= 0.4)
+            assert all(active[target] for target, chance in zip("abc", fog, strict=True) if chance >= 0.7)
 
 
 @given(histories())
@@ -258,3 +289,23 @@ def test_sharding_changes_nothing(history):
     for row, target in enumerate(THREE.ids):
         alone = run([(number, fog[row]) for number, fog in history], sites(target))
         assert alone == [alert for alert in together if alert.target == target]
+
+
+@given(st.lists(st.tuples(st.integers(0, 3), st.lists(chances, min_size=3, max_size=3)), max_size=30))
+def test_after_any_revisions_the_alerts_stand_as_if_the_hours_had_come_right(steps):
+    """A step goes back so many hours, or with 0 adds one. The tracker is restarted after each."""
+
+    def standing(alerts):
+        last = {alert.target: alert for alert in alerts}
+        return {target: (one.severity, one.valid_until) for target, one in last.items() if one.active}
+
+    tracker, store, final, alerts = AlertTracker(THREE, SETTINGS, 3), {}, [], []
+    for back, fog in steps:
+        number = max(len(final) - back, 0)
+        final[number : number + 1] = [fog]
+        tracker.judgement.rewind(START + number * HOUR)
+        for later in range(number, len(final)):
+            tracker.judgement.judge(newest := hour(THREE, later, final[later]))
+        alerts += tracker.announce(newest, 0)
+        assert standing(alerts) == standing(run(final, THREE))
+        tracker = restarted(tracker, store, THREE, revisable_h=3)

@@ -5,7 +5,7 @@ import pytest
 
 from regiomet.cli.options import load_settings
 from regiomet.desk.settings import DeskSettings
-from regiomet.model.alert import SEVERITIES
+from regiomet.model.alert import HAZARD_DETAILS, SEVERITIES
 from regiomet.model.errors import SettingsError
 from regiomet.model.times import HOUR
 from regiomet.stages.contract import Stream
@@ -32,7 +32,12 @@ def test_the_active_alerts_of_a_foggy_night():
     active = {key: alert for key, alert in last.items() if alert["state"] in ("raised", "updated")}
     with running_desk(usual_setup(), foggy_night()) as desk:
         listed = desk.get("alerts")["alerts"]
-        assert {(alert["target"], alert["hazard"]): alert for alert in listed} == active
+        for alert in listed:
+            issued = active[alert["target"], alert["hazard"]]
+            present = desk.get("target", id=alert["target"])["value"][HAZARD_DETAILS[alert["hazard"]].field]
+            assert alert == issued | {"probability": present, "issued_probability": issued["probability"]}
+        assert len(listed) == len(active)
+        assert any(alert["probability"] != alert["issued_probability"] for alert in listed)
         gravity = [(SEVERITIES.index(alert["severity"]), alert["probability"]) for alert in listed]
         assert gravity == sorted(gravity, reverse=True)
         fog = desk.get("alerts", hazard="fog", limit=1)

@@ -1,10 +1,12 @@
 import itertools
 
 from regiomet.desk.store.alert_board import AlertBoard
+from regiomet.desk.store.latest_values import LatestValues
 from regiomet.model.times import DAY, HOUR
 from tests.desk.samples import NIGHT, alert_record, scattered
 
 TARGETS = scattered(100)
+NO_VALUES = LatestValues(TARGETS, [])
 ALL = slice(1000)
 
 
@@ -13,7 +15,7 @@ def active(board, hour=NIGHT, **filters):
 
 
 def test_worst_first_and_filtered():
-    board = AlertBoard(TARGETS, watched=[0])
+    board = AlertBoard(TARGETS, NO_VALUES, watched=[0])
     board.take(
         [
             alert_record("t0", "fog", "minor", 1.0),
@@ -43,7 +45,7 @@ def test_the_last_message_of_the_last_episode_wins_in_any_order():
     ]
     versions = set()
     for order in itertools.permutations(messages):
-        board = AlertBoard(TARGETS, [])
+        board = AlertBoard(TARGETS, NO_VALUES, [])
         board.take(order[:2])
         board.take(order[2:])
         assert [alert["reason"] for alert in board.active(later, ALL)] == ["Again."]
@@ -53,7 +55,7 @@ def test_the_last_message_of_the_last_episode_wins_in_any_order():
 
 
 def test_an_alert_whose_end_was_never_read_does_not_stand_for_ever():
-    board = AlertBoard(TARGETS, [])
+    board = AlertBoard(TARGETS, NO_VALUES, [])
     board.take([alert_record("t0")])
     assert active(board, None) == active(board, NIGHT + 6 * HOUR) == [("t0", "fog")]
     assert active(board, NIGHT + 7 * HOUR) == []
@@ -63,7 +65,7 @@ def test_an_alert_whose_end_was_never_read_does_not_stand_for_ever():
 
 
 def test_a_storm_is_counted_in_full_but_only_the_worst_and_watched_keep_their_text():
-    board = AlertBoard(TARGETS, watched=[0], messages_kept=10)
+    board = AlertBoard(TARGETS, NO_VALUES, watched=[0], messages_kept=10)
     board.take([alert_record(f"t{row}", probability=row / 100) for row in range(100)])
     alerts = board.active(NIGHT, ALL)
     assert [alert["probability"] for alert in alerts] == [row / 100 for row in range(99, -1, -1)]
@@ -74,7 +76,7 @@ def test_a_storm_is_counted_in_full_but_only_the_worst_and_watched_keep_their_te
 
 
 def test_what_cannot_be_used_is_counted():
-    board = AlertBoard(TARGETS, [])
+    board = AlertBoard(TARGETS, NO_VALUES, [])
     assert board.take([b"{", alert_record("elsewhere"), alert_record("t0", "hail"), alert_record("t0")]) == 3
     assert active(board) == [("t0", "fog")]
     assert board.message("nothing") is None

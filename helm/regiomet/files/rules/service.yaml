@@ -81,9 +81,7 @@ groups:
           summary: "{{ $value | humanizePercentage }} of the reports of the last two hours were rejected"
 
       - alert: RegiometStationsMissing
-        expr: |-
-          max by (namespace, job) (regiomet_stations_reporting{job="regiomet"})
-          / max by (namespace, job) (regiomet_stations_expected{job="regiomet"}) < 0.8
+        expr: max by (namespace, job) (regiomet_stations_in_ratio{job="regiomet"}) < 0.8
         for: 15m
         labels: {severity: warning, team: operations}
         annotations:
