@@ -56,19 +56,19 @@ class Cluster:
         """Every node is up, and has every record."""
         while self._starting:
             self._starting.popitem()[1].result()
-        until(lambda: all(len(each.isrs) == len(each.replicas) for each in self._partitions()), "all copies")
+        until(self._is_whole, "all copies")
 
     def wait_until_replaced(self, number):
         def is_replaced():
-            return all(
-                each.leader not in (number, -1) for each in self._partitions() if len(each.replicas) > 1
-            )
+            metadata = self._metadata()
+            leaders = {each.leader for each in self._partitions(metadata) if len(each.replicas) > 1}
+            return number not in metadata.brokers and not leaders & {number, -1}
 
         if len(self.nodes) > 1:
             until(is_replaced, "new leaders")
 
     def leader(self, topic, partition):
-        return self._topics()[topic].partitions[partition].leader
+        return self._metadata().topics[topic].partitions[partition].leader
 
     def coordinator(self, kafka, name, kind):
         async def ask():
@@ -77,10 +77,14 @@ class Cluster:
 
         return asyncio.run(ask())
 
-    def _partitions(self):
-        return [partition for topic in self._topics().values() for partition in topic.partitions.values()]
+    def _is_whole(self):
+        metadata = self._metadata()
+        in_sync = all(len(each.isrs) == len(each.replicas) for each in self._partitions(metadata))
+        return in_sync and len(metadata.brokers) == len(self.nodes)
 
-    def _topics(self):
-        return (
-            AdminClient(QUIET | {"bootstrap.servers": self.bootstrap}).list_topics(timeout=PATIENCE_S).topics
-        )
+    @staticmethod
+    def _partitions(metadata):
+        return [partition for topic in metadata.topics.values() for partition in topic.partitions.values()]
+
+    def _metadata(self):
+        return AdminClient(QUIET | {"bootstrap.servers": self.bootstrap}).list_topics(timeout=PATIENCE_S)
