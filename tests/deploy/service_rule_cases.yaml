@@ -227,6 +227,20 @@ tests:
           - exp_labels: *collect
             exp_annotations: {summary: collect keeps starting afresh}
 
+  - name: a loss that mends itself passes, one that waits for an operator does not
+    interval: 1m
+    input_series:
+      - {series: 'regiomet_stage_restarts_total{job="regiomet", stage="collect", cause="lost"}', values: 0 1x18 1+12x10 121x10}
+      - {series: 'regiomet_stage_restarts_total{job="regiomet", stage="decode", cause="kafka"}', values: 0+12x40}
+    alert_rule_test:
+      - {alertname: RegiometStageStopped, eval_time: 5m}
+      - alertname: RegiometStageStopped
+        eval_time: 26m
+        exp_alerts:
+          - exp_labels: {job: regiomet, stage: collect, severity: critical, team: operations}
+            exp_annotations: {summary: "collect has stopped, since Kafka lost its place or its state"}
+      - {alertname: RegiometStageStopped, eval_time: 35m}
+
   - name: one poisonous record
     interval: 1m
     input_series:
@@ -237,7 +251,7 @@ tests:
         eval_time: 10m
         exp_alerts:
           - exp_labels: *collect
-            exp_annotations: {summary: collect failed on a record and set it aside}
+            exp_annotations: {summary: collect set a record aside}
       - {alertname: RegiometPoisonRecords, eval_time: 75m}
 
   - name: a mismatch for the hour of a rollout passes, a lasting one does not

@@ -50,6 +50,14 @@ groups:
         annotations:
           summary: "No replica works on {{ $labels.stage }}"
 
+      # A stopped stage tries again every few seconds.
+      - alert: RegiometStageStopped
+        expr: sum by (namespace, job, stage) (increase(regiomet_stage_restarts_total{job="regiomet", cause="lost"}[3m])) > 0
+        for: 4m
+        labels: {severity: critical, team: operations}
+        annotations:
+          summary: "{{ $labels.stage }} has stopped, since Kafka lost its place or its state"
+
       - alert: RegiometStageBehind
         expr: max by (namespace, job, stage) (regiomet_read_through_age_seconds{job="regiomet"}) > 300
         for: 5m
@@ -129,7 +137,7 @@ groups:
         expr: sum by (namespace, job, stage) (increase(regiomet_poison_records_total{job="regiomet"}[1h])) > 0
         labels: {severity: warning, team: operations}
         annotations:
-          summary: "{{ $labels.stage }} failed on a record and set it aside"
+          summary: "{{ $labels.stage }} set a record aside"
 
       # New tables or settings are a mismatch too, for some minutes.
       - alert: RegiometSetupMismatch
