@@ -8,6 +8,7 @@ from regiomet.analysis.alerts.state import STATE_VERSION
 from regiomet.cli.main import COMMANDS
 from regiomet.cli.options import all_settings
 from regiomet.feeds import ledger
+from regiomet.kafka.client.bookmark import NOTE_SCHEMA
 from regiomet.model.snapshot import SNAPSHOT_VERSION
 from regiomet.model.variables import FIELD_GROUPS, FLAG_MEANINGS, flag_names
 from regiomet.stages.collect import CLOSING_VERSION
@@ -75,6 +76,7 @@ def _versions() -> str:
         ("open and closed hours", "`regiomet.collect.state`", CLOSING_VERSION),
         ("an hour's snapshot", "`regiomet.hours`", SNAPSHOT_VERSION),
         ("alert episodes", "`regiomet.regionalise.state`", STATE_VERSION),
+        ("a stage's place in its input", "its group's offsets, and its `.state` topic", NOTE_SCHEMA),
         ("calibration", "the folder that `regiomet calibrate` writes", calibration_files.VERSION),
         ("what a feed has sent", "an SQLite file in `state_dir`", ledger.VERSION),
     ]

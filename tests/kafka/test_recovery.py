@@ -39,8 +39,7 @@ class Operator:
         assert self._done(self.admin.delete_topics(list(names)))
         until(lambda: not self.admin.list_topics().topics.keys() & set(names))
 
-    def make_anew(self, name, partitions):
-        self.delete_topics(name)
+    def make(self, name, partitions):
         self._done(self.admin.create_topics([NewTopic(name, partitions)]))  # unless the service was first
 
     def set_offset(self, stage, topic, offset, note=""):
@@ -58,10 +57,11 @@ class Operator:
         assert self._done(self.admin.create_partitions([NewPartitions(name, count)]))
         until(lambda: len(self.admin.list_topics().topics[name].partitions) == count)
 
+    def sender(self, topic):
+        return Sender(replace(self.kafka, topic_prefix="other", raw_topic=topic))
+
     def write_state(self, stage, key, value):
-        Sender(replace(self.kafka, topic_prefix="other", raw_topic=self.kafka.state_topic(stage))).send(
-            [value], key=key, partition=0
-        )
+        self.sender(self.kafka.state_topic(stage)).send([value], key=key, partition=0)
 
     def resume(self, **decision):
         said = []
@@ -127,8 +127,10 @@ def test_without_any_bookmark_it_stops_until_the_command_gives_it_a_time(kafka, 
         command += ["--topic-prefix", kafka.topic_prefix, "--raw-topic", kafka.raw_topic]
         undecided = subprocess.run(command, capture_output=True, text=True)
         assert undecided.returncode == 1 and "stay stopped: 5" in undecided.stdout
-        said = subprocess.check_output([*command, "--since", format_time(since)], text=True)
-        assert "decode[0]: goes on at offset 5" in said
+        placed = subprocess.run([*command, "--since", format_time(since)], capture_output=True, text=True)
+        assert "decode[0]: goes on at offset 5" in placed.stdout
+        assert placed.returncode == 1 and placed.stdout.count("stopped, since its state in") == 2
+        assert "stay stopped: 0" in subprocess.check_output([*command, "--forget-state"], text=True)
         goes_on_to(kafka, toy, 12)
 
 
@@ -149,6 +151,53 @@ def test_lost_state_stops_the_stage_until_it_is_told_to_do_without(kafka, operat
         assert totals(kafka, 11) == [*sums_to(10), 100]
 
 
+def test_lost_state_is_noticed_when_the_offsets_and_the_input_are_gone_too(kafka, operator):
+    operator.delete_groups(*STAGES)
+    operator.delete_topics(kafka.topic(Stream.HOURS), kafka.state_topic("regionalise"))
+    with ToyService(kafka) as toy:
+        until(lambda: toy.said("regionalise: stopped, since its state in"))
+        assert len(operator.resume(forget_state=True)) == 2
+        Sender(kafka).send([b"11"], partition=0)
+        assert totals(kafka, 11) == sums_to(11)
+
+
+def test_state_that_is_older_than_the_offset_stops_the_stage(kafka, operator):
+    operator.write_state("collect", b"bookmark/0", Bookmark(1, keys=1).as_copy())
+    with ToyService(kafka) as toy:
+        until(lambda: toy.said("it is that of offset 1, but the stage has come to"))
+
+
+def test_what_the_first_release_stored_is_taken_over_and_then_outlives_its_offsets(kafka):
+    asyncio.run(ensure_job_topics(kafka, JOBS))
+    operator, sender = Operator(kafka), Sender(kafka)
+    operator.delete_topics(kafka.state_topic("decode"))
+    sender.send(numbers(1, 3), partition=0)
+    operator.sender(kafka.topic(Stream.OBSERVATIONS)).send(numbers(1, 2))
+    operator.write_state("collect", b"total", b"1")
+    note = '{"schema":1,"arrived":1e9}'
+    operator.set_offset("decode", kafka.raw_topic, 2, note)
+    operator.set_offset("collect", kafka.topic(Stream.OBSERVATIONS), 1, note)
+    with ToyService(kafka):
+        assert totals(kafka, 2) == [3, 6]
+    operator.delete_groups(*STAGES)
+    sender.send([b"4"], partition=0)
+    with ToyService(kafka):
+        assert totals(kafka, 3) == [3, 6, 10]
+
+
+@pytest.mark.parametrize("where", ["offset", "copy"])
+def test_a_newer_bookmark_makes_only_its_own_stage_stand_aside(kafka, operator, where):
+    if where == "offset":
+        operator.set_offset("regionalise", kafka.topic(Stream.HOURS), 0, '{"schema": 2}')
+    else:
+        operator.write_state("regionalise", b"bookmark/0", b'{"schema": 2}')
+    with ToyService(kafka) as toy:
+        assert "regionalise: " in until(toy.service.faults)[0] and toy.said("stands aside")
+        Sender(kafka).send([b"11"], partition=0)
+        until(lambda: len(read_all(kafka, Stream.HOURS)) == 11 and toy.metric("kafka_up") == 1)
+        assert len(toy.service.faults()) == 1
+
+
 def test_state_that_is_deleted_under_a_running_stage_stops_it(kafka, operator):
     with ToyService(kafka) as toy:
         toy.ready()
@@ -159,7 +208,8 @@ def test_state_that_is_deleted_under_a_running_stage_stops_it(kafka, operator):
 @pytest.mark.parametrize("while_running", [False, True])
 def test_an_input_topic_made_anew_is_read_from_its_start(kafka, operator, while_running, caplog):
     def replace_input():
-        operator.make_anew(kafka.raw_topic, 2)
+        operator.delete_topics(kafka.raw_topic)
+        operator.make(kafka.raw_topic, 2)
         Sender(kafka).send(numbers(11, 30), partition=0)  # past the old offset, which so looks valid
 
     if not while_running:

@@ -72,6 +72,7 @@ class Publish:
     def step(self, records, clock):
         for record in records:
             yield block([(record.key, record.value)], self.partition)
+            yield StateChange("last", record.value)
             yield Published(3600 * int(record.value), 0, 1, record.arrived)
 
 

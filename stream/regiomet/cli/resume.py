@@ -18,7 +18,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a stage that has lost its place goes on with the input written from this time on, UTC",
     )
     parser.add_argument(
-        "--forget-state", action="store_true", help="a stage that has lost its state goes on without any"
+        "--forget-state",
+        action="store_true",
+        help="a stage that has lost its state goes on without any, and its open alerts are ended",
     )
     add_settings(parser, KafkaSettings)
 

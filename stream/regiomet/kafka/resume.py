@@ -11,12 +11,13 @@ from regiomet.kafka.client import clients
 from regiomet.kafka.client.bookmark import Bookmark
 from regiomet.kafka.client.errors import KafkaUnavailable, deadline
 from regiomet.kafka.client.reader import offsets_since
+from regiomet.kafka.forgotten_alerts import endings
 from regiomet.kafka.job import Job, PartitionCounts, ensure_job_topics
 from regiomet.kafka.outbox import Addressed, Outbox
-from regiomet.kafka.recovery import Lost, PlaceLost, StateLost
+from regiomet.kafka.recovery import Lost, PlaceLost, StateLost, going_on_from
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.transaction import Owner, fence
-from regiomet.stages.contract import StateChange
+from regiomet.stages.contract import StateChange, Stream
 
 ATTEMPTS = 10  # running replicas keep taking their partitions back
 
@@ -59,27 +60,34 @@ async def _examine(
         try:
             async with fence(kafka, job, source, kafka.kafka_timeout_s) as owner:
                 try:
-                    await owner.remains.bookmark(owner.bookmark)
+                    await going_on_from(owner.bookmark, owner.remains)
                 except Lost as loss:
                     if not (isinstance(loss, StateLost) and decision.forget_state):
                         return loss
-                    outbox = Outbox(kafka, counts, job.state_place(kafka, source.partition))
-                    await _forget(owner, outbox, loss.bookmark)
-                    say(f"{job.name}[{source.partition}]: goes on without its state")
+                    say(f"{job.name}[{source.partition}]: {await _forget(owner, counts, loss.bookmark)}")
                 return None
         except (ProducerFenced, InvalidProducerEpoch):
             await asyncio.sleep(0.5)
     raise KafkaUnavailable(f"replicas keep taking {job.name}[{source.partition}] back; stop them first")
 
 
-async def _forget(owner: Owner, outbox: Outbox, bookmark: Bookmark) -> None:
-    """Also what is left of the state, since a stage cannot work with a part of it."""
+async def _forget(owner: Owner, counts: PartitionCounts, bookmark: Bookmark) -> str:
+    """Also what is left of the state, since a stage cannot work with a part of it. Gives what was done."""
+    kafka, job, partition = owner.remains.kafka, owner.remains.job, owner.source.partition
+    done, ended = "goes on without its state", []
+    if job.source is Stream.HOURS and kafka.is_exclusive(Stream.ALERTS):
+        ended = await endings(kafka, counts, partition)
+        done += f"; open alerts ended: {len(ended)}"
+    elif job.source is Stream.HOURS:
+        done += f"; its open alerts are not ended, as {kafka.topic(Stream.ALERTS)} may hold another service's"
+    outbox = Outbox(kafka, counts, job.state_place(kafka, partition))
 
-    async def deletions() -> AsyncIterator[list[Addressed]]:
-        for batches in outbox.batches([StateChange(key, None) for key in owner.state]):
+    async def outputs() -> AsyncIterator[list[Addressed]]:
+        for batches in outbox.batches([*ended, *(StateChange(key, None) for key in owner.state)]):
             yield batches
 
-    await owner.commit(deletions(), lambda: (bookmark, outbox.state_changes))
+    await owner.commit(outputs(), lambda: (bookmark, outbox.state_changes))
+    return done
 
 
 async def _place(

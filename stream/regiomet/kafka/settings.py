@@ -113,6 +113,10 @@ class KafkaSettings:
         """The topic of a `Stream`."""
         return getattr(self, f"{stream}_topic", None) or f"{self.topic_prefix}.{stream}"
 
+    def is_exclusive(self, stream: str) -> bool:
+        """A topic that is not named after the prefix may be shared with another service."""
+        return self.topic(stream) == f"{self.topic_prefix}.{stream}"
+
     def state_topic(self, stage: str) -> str:
         return f"{self.topic_prefix}.{stage}.state"
 

@@ -1,4 +1,4 @@
-"""Exactly once. This file is the whole guarantee: `take_over` has steps 1 to 4, and `commit` steps 5 to 9.
+"""Exactly once. This file is the whole guarantee: steps 1 to 4 take a partition over, and 5 to 9 commit.
 
 A step's outputs, its changes of state and its place in the input become visible together or not at all.
 So whoever owns the partition next, after any failure, resumes at the last commit and repeats nothing.
@@ -16,10 +16,11 @@ from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
 from regiomet.kafka.client import clients
 from regiomet.kafka.client.bookmark import Bookmark, Bookmarks
 from regiomet.kafka.client.errors import KafkaUnavailable, deadline
-from regiomet.kafka.client.record_batch import batch_of
+from regiomet.kafka.client.record_batch import Record, batch_of
 from regiomet.kafka.job import Job
 from regiomet.kafka.outbox import Addressed
-from regiomet.kafka.recovery import Remains, copy_key
+from regiomet.kafka.recovery import going_on_from
+from regiomet.kafka.remains import Remains
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.stage_thread import StageFailed, StageWedged
 
@@ -53,7 +54,7 @@ async def take_over(
 ) -> AsyncIterator["Owner"]:
     async with fence(kafka, job, source, step_timeout_s) as owner:
         # 4. Go on only if bookmark, state and input still belong together: Kafka may have lost one.
-        owner.bookmark = await owner.remains.bookmark(owner.bookmark)
+        owner.bookmark = await going_on_from(owner.bookmark, owner.remains)
         yield owner
 
 
@@ -86,12 +87,12 @@ class Owner:
         wrote, (bookmark, changes) = self._open, outcome()
         if self._has_committed and not wrote and bookmark == self.bookmark:
             return False
-        state = {key: value for key, value in {**self.state, **changes}.items() if value is not None}
         # 6. Add the new place in the input: as a copy that ends the state, and as the group's offset.
+        state = {key: value for key, value in {**self.state, **changes}.items() if value is not None}
         bookmark = replace(bookmark, keys=len(state))
         if home := self.remains.home:
-            copy = copy_key(self.source.partition).encode(), bookmark.as_copy()
-            await self._send([(home, batch_of([(*copy, [])], "none"))])
+            copy: Record = self.remains.copy_key.encode(), bookmark.as_copy(), []
+            await self._send([(home, batch_of([copy], "none"))])
         async with deadline(self.timeout_s, "committing"):
             await self._begin()
             await self.producer.send_offsets_to_transaction({self.source: bookmark.committable()}, self.group)
