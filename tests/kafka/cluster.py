@@ -3,7 +3,9 @@
 import asyncio
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
+from aiokafka.errors import KafkaError
 from confluent_kafka.admin import AdminClient
 
 from regiomet.kafka.client import clients
@@ -72,10 +74,11 @@ class Cluster:
 
     def coordinator(self, kafka, name, kind):
         async def ask():
-            async with clients.admin(kafka) as admin:
-                return await admin.find_coordinator(name, kind)
+            with suppress(KafkaError):  # it is moving
+                async with clients.admin(kafka) as admin:
+                    return await admin.find_coordinator(name, kind)
 
-        return asyncio.run(ask())
+        return until(lambda: asyncio.run(ask()), f"the coordinator of {name}")
 
     def _is_whole(self):
         metadata = self._metadata()

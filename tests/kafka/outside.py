@@ -1,8 +1,9 @@
 """Kafka as other programs see it: through librdkafka, which shares no code with the service's client."""
 
 import time
+from functools import partial
 
-from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, Producer, TopicPartition
+from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, KafkaException, Producer, TopicPartition
 
 PATIENCE_S = 180
 QUIET = {"log_level": 0}
@@ -56,8 +57,16 @@ def consumer_at_end(settings, stream):
     topic = settings.topic(stream)
     consumer, partitions = open_consumer(settings, topic, **UNCOMMITTED)
     places = [TopicPartition(topic, partition) for partition in partitions]
+
+    def kept(place):
+        try:
+            return consumer.get_watermark_offsets(place, PATIENCE_S)
+        except KafkaException:  # its leader is moving
+            consumer.list_topics(topic, PATIENCE_S)
+            return None
+
     for place in places:
-        place.offset = consumer.get_watermark_offsets(place, PATIENCE_S)[1]
+        place.offset = until(partial(kept, place), f"the end of {topic}")[1]
     consumer.assign(places)
     return consumer
 

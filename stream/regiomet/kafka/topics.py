@@ -19,7 +19,7 @@ from regiomet.stages.contract import Stream
 log = logging.getLogger(__name__)
 
 SAFE_COPIES, SAFE_IN_SYNC = 3, 2
-# The sizes and the time are within what Confluent Cloud is reported to allow.
+# The sizes are within what Confluent Cloud is reported to allow.
 _LARGEST_BATCH_BYTES = 8 * 2**20
 LARGEST_RECORD_BYTES = _LARGEST_BATCH_BYTES - 2**16  # room for framing, even if nothing compresses
 _LARGE = {"max.message.bytes": str(_LARGEST_BATCH_BYTES)}
