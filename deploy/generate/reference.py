@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import Field, fields
 
+from regiomet.analysis.alerts.judgement import STANDING_VERSION
 from regiomet.analysis.alerts.state import STATE_VERSION
 from regiomet.cli.main import COMMANDS
 from regiomet.cli.options import all_settings
@@ -12,6 +13,7 @@ from regiomet.kafka.client.bookmark import NOTE_SCHEMA
 from regiomet.model.snapshot import SNAPSHOT_VERSION
 from regiomet.model.variables import FIELD_GROUPS, FLAG_MEANINGS, flag_names
 from regiomet.stages.collect import CLOSING_VERSION
+from regiomet.stages.published_hours import TARGETS_VERSION
 from regiomet.stages.reports_record import REPORTS_VERSION
 from regiomet.tables import calibration_files
 from regiomet.writers.schemas import SCHEMAS, Schema
@@ -74,8 +76,10 @@ def _versions() -> str:
     formats = [
         ("reports", "`regiomet.observations`, `regiomet.collect.state`", REPORTS_VERSION),
         ("open and closed hours", "`regiomet.collect.state`", CLOSING_VERSION),
-        ("an hour's snapshot", "`regiomet.hours`", SNAPSHOT_VERSION),
+        ("an hour's snapshot", "`regiomet.hours`, `regiomet.regionalise.state`", SNAPSHOT_VERSION),
         ("alert episodes", "`regiomet.regionalise.state`", STATE_VERSION),
+        ("the alerts that should stand after an hour", "`regiomet.regionalise.state`", STANDING_VERSION),
+        ("the targets that have been published", "`regiomet.regionalise.state`", TARGETS_VERSION),
         ("a stage's place in its input", "its group's offsets, and its `.state` topic", NOTE_SCHEMA),
         ("calibration", "the folder that `regiomet calibrate` writes", calibration_files.VERSION),
         ("what a feed has sent", "an SQLite file in `state_dir`", ledger.VERSION),
