@@ -14,6 +14,7 @@ from confluent_kafka.admin import AdminClient, NewPartitions, NewTopic
 from regiomet.kafka.client import clients
 from regiomet.kafka.client.bookmark import Bookmark
 from regiomet.kafka.job import ensure_job_topics
+from regiomet.kafka.local.broker import free_port
 from regiomet.kafka.resume import Decision, resume
 from regiomet.kafka.settings import STAGES
 from regiomet.model.times import format_time
@@ -132,6 +133,19 @@ def test_without_any_bookmark_it_stops_until_the_command_gives_it_a_time(kafka, 
         assert placed.returncode == 1 and placed.stdout.count("stopped, since its state in") == 2
         assert "stay stopped: 0" in subprocess.check_output([*command, "--forget-state"], text=True)
         goes_on_to(kafka, toy, 12)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "reason"), [("port", "connection refused"), ("prefix", "topics are missing")]
+)
+def test_the_command_explains_a_mistake_in_one_line_and_creates_nothing(kafka, mistake, reason):
+    bootstrap = f"127.0.0.1:{free_port()}" if mistake == "port" else kafka.bootstrap
+    flags = ["--bootstrap", bootstrap, "--topic-prefix", kafka.topic_prefix, "--raw-topic", kafka.raw_topic]
+    done = subprocess.run(
+        [sys.executable, "-m", "regiomet", "resume", *flags], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and reason in done.stderr
+    assert not [name for name in Operator(kafka).admin.list_topics().topics if kafka.topic_prefix in name]
 
 
 @pytest.mark.parametrize("loss", ["topic", "key", "topic of the first release"])

@@ -8,6 +8,7 @@ from functools import partial
 from regiomet.cli.options import add_settings, argument, load_settings
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.model.times import parse_time
+from regiomet.service.settings import LogSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,8 +32,10 @@ def run(args: argparse.Namespace) -> int:
     from regiomet.kafka.client.errors import KafkaUnavailable, explain
     from regiomet.kafka.job import Job
     from regiomet.kafka.resume import Decision, resume
+    from regiomet.service.logs import configure_logging
     from regiomet.stages import CHAIN
 
+    configure_logging(LogSettings(log_level="error", log_format="text"))
     # A mistyped prefix must not make a second set of topics.
     kafka = replace(load_settings(KafkaSettings, args), create_topics=False)
     jobs = [Job(link.name, link.source, partial(link.make, None), link.stateful) for link in CHAIN]
