@@ -75,6 +75,12 @@ def test_a_lone_cold_station_past_the_deadline_is_waited_out(service):
     assert service.at(207, hour(3, slice(1, None))) == [(3, 0)]
 
 
+def test_the_deadline_does_not_cut_off_reports_that_have_only_just_begun():
+    service = Service()
+    assert service.at(19.9, hour(0, [0])) + service.at(20.2, hour(0, [1])) == []
+    assert service.at(20.5, hour(0, slice(2, None))) == [(0, 0)]
+
+
 def test_a_thin_hour_is_flagged_and_raises_nothing(service):
     service.at(181, hour(3, [0], temperature_c=2, dewpoint_c=-3, wind_speed_ms=0.5, cloud_okta=0))
     assert service.at(220) == [(3, 0)]

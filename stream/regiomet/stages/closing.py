@@ -15,7 +15,7 @@ EARLIEST_S = 35 * 60  # a half-hourly report belongs to the coming hour
 MOST_OPEN_HOURS, MOST_OPEN_REPORTS = 1000, 1_000_000
 _STRAY_HOURS_THAT_ARE_REAL = 24
 _DISTANT_INTERVALS = 15  # late reports of stations that do not count are gathered this much longer
-# In units of settle_s, for an hour that begins to arrive past its deadline:
+# In units of settle_s, for an hour that is still arriving at its deadline:
 _QUIET_IF_SPARSE, _QUIET_IF_SPARSE_AND_LIVE = 6, 60  # sparse is with under half of its stations
 _LONGEST_SETTLING = 240  # so that an endless trickle cannot hold it open
 
@@ -146,12 +146,12 @@ class Closing:
         caught_up = len(local) == 1 or clock.now < deadline or clock.read_through >= log.last_read
         if caught_up and clock.now >= time and share == 1:
             return "complete"
-        if (
-            log.first_read > deadline
-        ):  # from an archive or a backlog: only a quiet spell shows that it is over
+        late = log.first_read > deadline  # as from an archive: only a quiet spell shows that it is over
+        if late or share < 0.5:
             settle, live = self.settings.settle_s, log.first_read < time + self.settings.longest_wait_s
-            quiet = 1 if share >= 0.5 else _QUIET_IF_SPARSE_AND_LIVE if live else _QUIET_IF_SPARSE
-            deadline = min(log.last_read + quiet * settle, log.first_read + _LONGEST_SETTLING * settle)
+            quiet = 1 if share >= 0.5 else _QUIET_IF_SPARSE_AND_LIVE if late and live else _QUIET_IF_SPARSE
+            settled = min(log.last_read + quiet * settle, log.first_read + _LONGEST_SETTLING * settle)
+            deadline = max(deadline, settled)
         return "deadline" if clock.read_through >= deadline else None
 
     def _given_up_on(self, time: int) -> float:
