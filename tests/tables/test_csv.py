@@ -1,3 +1,4 @@
+import csv
 import gzip
 import io
 import logging
@@ -229,7 +230,8 @@ def test_what_is_written_is_read_back(identifier, name, latitude, elevation):
         [f"{identifier}x"], name=name, latitude=latitude + 0.0, longitude=1, elevation_m=elevation + 0.0
     )
     assert parse(written(sites), stations=False).fingerprint == sites.fingerprint
-    assert written(sites).splitlines()[1].lstrip('"')[0] not in "=+-@"
+    _, cells = csv.reader(written(sites).splitlines())
+    assert cells[0][0] not in "=+-@"
 
 
 def test_the_built_in_tables(caplog):

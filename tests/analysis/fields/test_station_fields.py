@@ -118,7 +118,7 @@ from regiomet.analysis.fields import FieldGroup
 
 GROUP = FieldGroup(
     lambda at: ({"swing_k": at.aloft["nearby"]["swing"]}, {}),
-    lambda hours, soundings: {"swing": change(hours["temperature_c"], 2)},
+    lambda hours: {"swing": change(hours["temperature_c"], 2)},
     {"nearby": ("swing",)},
 )
 """
