@@ -89,6 +89,20 @@ def test_the_lowest_temperature_quoted_is_never_above_the_present_one(lowest, wo
     assert words in alert.reason
 
 
+@pytest.mark.parametrize(
+    ("series", "told"),
+    [([0.41, 0.41], [(1, "raised")]), ([0.41, 0.3, 0.3], []), ([0.6], [(0, "raised")])],
+    ids=["marginal, and confirmed", "marginal, and receding", "clear"],
+)
+def test_in_doubt_only_a_clear_case_is_raised_at_once_and_the_rest_when_it_is_over(series, told):
+    tracker, alerts = AlertTracker(sites("a"), SETTINGS), []
+    for number, fog in enumerate(series):
+        tracker.judgement.judge(estimates := hour(sites("a"), number, fog))
+        alerts += tracker.announce(estimates, 0, lambda rows: np.array([[0.5], [2.0]]))
+    assert story(alerts) == told
+    assert [alert.valid_until for alert in alerts + tracker.announce(estimates, 0)] == [START + 6 * HOUR]
+
+
 def test_a_thin_hour_changes_no_alert():
     tracker = AlertTracker(sites("a"), SETTINGS)
     steps = [(0.9, Flag.THIN), (0.5, 0), (0.0, Flag.THIN), (0.0, Flag.THIN), (0.9, Flag.THIN)]

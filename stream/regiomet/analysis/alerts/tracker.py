@@ -115,10 +115,12 @@ class AlertTracker:
 
     def _are_sure(self, slots: np.ndarray, factors: np.ndarray) -> np.ndarray:
         """The changes that would be due at either end of the doubt."""
-        told, (lower, higher) = self._told[slots], (self.judgement.supposing(slots, one) for one in factors)
+        judgement, told = self.judgement, self._told[slots]
+        lower, higher = (judgement.supposing(slots, factor) for factor in factors)
         agreed = (higher["severity"] > 0) == (lower["severity"] > 0)
-        raised_blind = (told["severity"] == 0) & np.isnan(self.judgement.probability[slots])
-        return agreed & _differ(higher, told) & _differ(lower, told) & ~raised_blind
+        # Nobody is woken for an earlier hour's sake while that hour may still change.
+        warranted = (told["severity"] > 0) | (judgement.probability[slots] >= judgement.threshold[slots])
+        return agreed & warranted & _differ(higher, told) & _differ(lower, told)
 
     def _tell(self, slot: int, heard_before: int, estimates: Estimates, revised: bool) -> Iterator[Alert]:
         severity, valid_until, _, _, ended, ending = self.judgement.standing.item(slot)
