@@ -32,6 +32,7 @@ HAZARD_OUTPUTS = (
     "fog_prob_0h", "fog_prob_3h", "fog_prob_6h", "frost_prob_3h", "frost_prob_6h", "ground_frost_prob_6h",
     "cooling_6h_k",
 )  # fmt: skip
+PROBABILITIES = HAZARD_OUTPUTS[:-1]
 
 
 @dataclass(frozen=True)

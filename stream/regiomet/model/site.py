@@ -14,6 +14,7 @@ import numpy as np
 from regiomet_kernels.constants import SECTORS
 
 SECTOR_VALUES = 2 * SECTORS  # summer, then winter
+POSITION = ("latitude", "longitude", "elevation_m")
 
 # Davenport's classes as revised by Wieringa (1992), with their roughness lengths in metres.
 TERRAIN_Z0_M = {
@@ -73,6 +74,8 @@ TEXT_COLUMNS = {
     "name": "A name for people",
     "terrain": "A Davenport class: " + ", ".join(TERRAIN_Z0_M) + ". `sea` means open water",
     "aliases": "Other ids of this station, separated by spaces",
+    "private": "`yes` keeps a station from every target but those whose sensor it is",
+    "sensor": "The id of the station that stands at this target, or `none`",
     "hazards": "Which of fog, frost and ground_frost raise alerts here, separated by spaces, or `none`",
 }
 
@@ -119,6 +122,16 @@ class Sites:
         }
         return cls(np.concatenate([table.ids for table in tables]), numbers, texts)
 
+    @classmethod
+    def from_document(cls, document: dict[str, Any]) -> Sites:
+        return cls.from_columns(document["ids"], **{k: v for k, v in document.items() if k != "ids"})
+
+    def to_document(self) -> dict[str, Any]:
+        """What names and places the sites, for JSON."""
+        numbers = {name: self[name].tolist() for name in POSITION}
+        texts = {name: self.text(name).tolist() for name in ("name", "private") if any(self.text(name))}
+        return {"ids": self.ids.tolist()} | numbers | texts
+
     def __len__(self) -> int:
         return len(self.ids)
 
@@ -147,6 +160,10 @@ class Sites:
 
     def with_numbers(self, **columns: np.ndarray) -> Sites:
         return replace(self, numbers=self.numbers | columns)
+
+    @cached_property
+    def private(self) -> np.ndarray:
+        return self.text("private") == "yes"
 
     @cached_property
     def row_of(self) -> dict[str, int]:

@@ -18,6 +18,7 @@ class Stream(StrEnum):
     VALUES = "values"
     ALERTS = "alerts"
     REJECTED = "rejected"
+    SCORECARD = "scorecard"
 
 
 @dataclass(frozen=True, slots=True)

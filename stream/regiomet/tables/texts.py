@@ -72,6 +72,20 @@ def _aliases(text: str) -> str:
     return "" if text.lower() in NOTHING else " ".join(_words(without_guard(text)))
 
 
+def _private(text: str) -> str:
+    if text.lower() in ("yes", "y", "true", "1", "1.0"):
+        return "yes"
+    if text.lower() not in (*NOTHING, "no", "n", "false", "0", "0.0"):
+        raise ValueError("is neither yes nor no")
+    return ""
+
+
+def _sensor(text: str) -> str:
+    if text.lower() == "none":
+        return "none"
+    return "" if text.lower() in NOTHING else _unguarded(text)
+
+
 def _words(text: str) -> list[str]:
     return re.findall(r"[^\s,;|]+", text)
 
@@ -81,4 +95,6 @@ _READERS: dict[str, Callable[[str], str]] = {
     "terrain": _terrain,
     "hazards": _hazards,
     "aliases": _aliases,
+    "private": _private,
+    "sensor": _sensor,
 }

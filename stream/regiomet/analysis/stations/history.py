@@ -16,13 +16,13 @@ from regiomet.analysis.fields import chosen_groups
 from regiomet.analysis.fields.ascents import newest_ascents
 from regiomet.analysis.stations import quality
 from regiomet.analysis.stations.gaps import Network
-from regiomet.analysis.stations.identity import POSITION, stations_of, stay_put
+from regiomet.analysis.stations.identity import stations_of, stay_put
 from regiomet.analysis.stations.merge import merged
 from regiomet.analysis.stations.rhythm import due
 from regiomet.analysis.terrain.site_surfaces import positions_km, with_elevations
 from regiomet.model.observation import Observations
 from regiomet.model.settings import AnalysisSettings
-from regiomet.model.site import Sites
+from regiomet.model.site import POSITION, Sites
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding, sounding_record
 from regiomet.model.station_hours import (

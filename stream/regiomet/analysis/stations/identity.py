@@ -10,11 +10,10 @@ from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.notices import Notices
 from regiomet.model.observation import COLUMN, Observations
 from regiomet.model.region import Region
-from regiomet.model.site import Sites
+from regiomet.model.site import POSITION, Sites
 from regiomet.tables.aerodromes import aerodromes
 from regiomet_kernels.earth import EARTH_RADIUS_KM, arc_km, unit_vectors
 
-POSITION = ("latitude", "longitude", "elevation_m")
 ELSEWHERE_KM = 25.0  # rounded positions and stations that were moved differ by less
 # An aerodrome's listed point may lie a runway's length from its instruments.
 _AERODROME_KM, _NUMBERED_AERODROME_KM, _AERODROME_HEIGHT_M = 3.0, 8.0, 50.0
