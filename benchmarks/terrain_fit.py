@@ -1,6 +1,6 @@
 """Fit what the Netherlands cannot show: python -m benchmarks.terrain_fit [--write]
 
-The landform terms and the spread in hills come from half the Swiss stations up to November 2024, and
+The landform terms come from half the Swiss stations up to November 2024, and
 --write puts them into the built-in calibration. Hill fog comes from a worldwide week of reports without
 Poland's; its terms are printed for analysis/fields/hill_fog.py.
 """
@@ -9,23 +9,21 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-import orjson
 from scipy.optimize import minimize
-from scipy.special import logit
+from scipy.special import expit, logit
 
+from benchmarks.builtin_fit import CREDIT
 from benchmarks.terrain_data import SWISS, SWISS_FIT, SWISS_MAPS, archive_of, halves, surveyed
-from regiomet.analysis.fields import hazards, hill_fog
+from regiomet.analysis.fields import hazard_inputs, hazard_signs, hazards, hill_fog
 from regiomet.analysis.regionaliser import estimate_columns
 from regiomet.analysis.scoring.leave_out import interpolate, others
 from regiomet.analysis.scoring.truth import below, lowest_ahead
 from regiomet.analysis.stations.gaps import Network
 from regiomet.analysis.terrain.site_surfaces import SiteSurfaces, positions_km
-from regiomet.model.calibration import HILL_TERMS, Calibration
+from regiomet.model.calibration import Calibration
 from regiomet.model.settings import AnalysisSettings
 from regiomet.readers.files import read_in_time_order
 from regiomet.skill.archive import Archive
-from regiomet.skill.fit.calibration import cases_of
-from regiomet.skill.fit.character import fit_spread
 from regiomet.skill.fit.covariance import fit_covariances
 from regiomet.skill.verification import prepared
 from regiomet.tables import calibration_files as files
@@ -36,16 +34,13 @@ SETTINGS = AnalysisSettings(fields=())
 SUMMIT_M, SATURATED_K = 400.0, 0.3  # above the mean ground within 20 km; dew-point depression in cloud
 
 
-def fit_mountains(calibration: Calibration, plain: Archive, mapped: Archive) -> Calibration:
+def fit_landform(calibration: Calibration, mapped: Archive) -> Calibration:
     fitted, _ = halves(np.arange(len(mapped.hours.stations)))
     hours = prepared(mapped, SETTINGS, calibration)
-    network = Network(SETTINGS, hours.stations)
-    models = fit_covariances(network, hours, fitted, calibration.quantities, plain=False)
-    calibration, cases = replace(calibration, quantities=models), []
-    for archive in (plain, mapped):
-        hours = prepared(archive, SETTINGS, calibration)
-        cases += cases_of(archive, hours, SETTINGS, calibration, fitted, lambda done: None)
-    return fit_spread(SETTINGS, calibration, cases, HILL_TERMS)
+    models = fit_covariances(
+        Network(SETTINGS, hours.stations), hours, fitted, calibration.quantities, plain=False
+    )
+    return replace(calibration, quantities=models)
 
 
 def later_odds(swiss: Archive) -> dict[str, float]:
@@ -79,9 +74,9 @@ def fit_hill_fog(calibration: Calibration) -> dict[str, float]:
         target = SiteSurfaces.of(hours.stations.take([station]))
         (aloft,) = interpolate([settings], calibration, others(hours, station, near, True), target, wanted)
         lowered, columns, _ = estimate_columns(settings, calibration, target, time, aloft)
-        found, rise = hazards.predictors(time, lowered, columns), hill_fog.rise_m(lowered.ground)
-        plain = hazards.risks(calibration.hazards, found)["fog_prob_0h"]
-        seen = below(hours["visibility_m"][wanted, station, None], hazards.FOG_M)
+        found, rise = hazard_inputs.predictors(time, lowered, columns), hill_fog.rise_m(lowered.ground)
+        plain = expit(hazards.network_outputs(calibration.hazards, found)[0])
+        seen = below(hours["visibility_m"][wanted, station, None], hazard_signs.FOG_M)
         rows.append(np.hstack([seen, plain, rise, *hill_fog.terms(rise, found).values()]))
     table = np.vstack(rows).astype(float)
     seen, plain, rise, *terms = table[~np.isnan(table).any(axis=1) & (table[:, 2] > hill_fog.LOWEST_HILL_M)].T
@@ -94,18 +89,13 @@ def fit_hill_fog(calibration: Calibration) -> dict[str, float]:
 
 
 def main() -> None:
-    table = SWISS / "stations.csv"
-    plain, mapped = (
-        archive_of(SWISS, one, SWISS_FIT) for one in (read_stations(table), surveyed(table, SWISS_MAPS))
-    )
-    calibration = fit_mountains(files.read_calibration(), plain, mapped)
+    mapped = archive_of(SWISS, surveyed(SWISS / "stations.csv", SWISS_MAPS), SWISS_FIT)
+    calibration = fit_landform(files.read_calibration(), mapped)
     for quantity, model in calibration.quantities.items():
-        print(quantity, "landform", model.landform.round(3), "spread in hills", model.spread[-2:].round(3))
+        print(quantity, "landform", model.landform.round(3))
     print("IN_CLOUD", fit_hill_fog(calibration), "\nLATER", later_odds(mapped))
     if "--write" in sys.argv:
-        dutch = orjson.loads((files.BUILTIN / files.HAZARDS).read_bytes())["origin"]
-        origin = f"{dutch} The landform and hill terms are fitted on MeteoSwiss's observations of 2024."
-        files.write_interpolation(files.BUILTIN, calibration, origin)
+        files.write_interpolation(files.BUILTIN, calibration, CREDIT)
 
 
 if __name__ == "__main__":

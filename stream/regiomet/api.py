@@ -75,7 +75,9 @@ def regionalise(
         if meaning and not are_files:
             given, are_files = [_as_csv(given, stack.enter_context(tempfile.TemporaryDirectory()))], True
         if are_files:
-            blocks = read_in_time_order(given, history_start(first), last, arrived, mapping=meaning)
+            blocks = read_in_time_order(
+                given, history_start(first, chosen.learn_from), last, arrived, mapping=meaning
+            )
         else:
             blocks = iter([_decoded(given, last)])
         hours = [estimates for estimates, _ in replay(setup, blocks, first, tally)]

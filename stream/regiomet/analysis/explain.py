@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from regiomet.analysis.aim.interpolation import COMPARED
 from regiomet.analysis.aim.weights import Weights
 from regiomet.analysis.fields.core import at_height
 from regiomet.analysis.regionaliser import Regionaliser
@@ -24,7 +25,14 @@ def explain(
     regionaliser = Regionaliser(settings, calibration, target)
     value = next(regionaliser.estimate(snapshot).records())
     (part,) = regionaliser.parts
-    lowered, columns, _ = regionaliser.lower_part(part, regionaliser.prepare(snapshot))
+    lowered, columns, _ = regionaliser.lower_part(part, hour := regionaliser.prepare(snapshot))
+    weights, (rows, sensor) = part.weights, part.sensors(hour)
+    if "sensor" in lowered.ground.aloft:
+        weights = part.weights_without(hour, rows, sensor)
+    shares = {name: _shares(weights[name]) for name in QUANTITIES}
+    for name, field in COMPARED.items():
+        if "sensor" in lowered.ground.aloft and np.isfinite(lowered.ground.aloft["sensor"][field]).all():
+            shares[name] = {int(sensor[0]): 1.0}
 
     def at(height: float) -> list[float | None]:
         among_obstacles = height < part.places.displacement[0] + 2 * lowered.surface.z0.item()
@@ -45,7 +53,7 @@ def explain(
         "direct": _direct(settings, calibration, snapshot, target),
         "aloft": {"height_m": top} | dict(zip(QUANTITIES.values(), at(top), strict=True)),
         "surface": surface,
-        "stations": _stations(snapshot, target, part.weights),
+        "stations": _stations(snapshot, target, shares),
         "profile": {"height_m": list(PROFILE_HEIGHTS_M)}
         | dict(zip(QUANTITIES.values(), map(list, profile), strict=True)),
     }
@@ -65,11 +73,12 @@ def _direct(
     return {name: _number(columns[name]) for name in QUANTITIES.values()}
 
 
-def _stations(snapshot: Snapshot, target: Sites, weights: dict[str, Weights]) -> list[dict[str, Any]]:
-    stations, shares = snapshot.stations, {}
-    for name in QUANTITIES:
-        rows = weights[name].neighbours[0, : weights[name].used[0]].tolist()
-        shares[name] = dict(zip(rows, weights[name].weights[0], strict=False))
+def _shares(weights: Weights) -> dict[int, float]:
+    return dict(zip(weights.neighbours[0, : weights.used[0]].tolist(), weights.weights[0], strict=False))
+
+
+def _stations(snapshot: Snapshot, target: Sites, shares: dict[str, dict[int, float]]) -> list[dict[str, Any]]:
+    stations = snapshot.stations
     distance = np.linalg.norm(positions_km(stations) - positions_km(target), axis=1)
     return [
         {

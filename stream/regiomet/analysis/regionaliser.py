@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
 from regiomet.analysis.absence import nearest_is_refused, too_thin
+from regiomet.analysis.aim.apart import weights_apart
 from regiomet.analysis.aim.interpolation import (
     Aloft,
     FieldSet,
@@ -20,26 +21,34 @@ from regiomet.analysis.aim.interpolation import (
 )
 from regiomet.analysis.aim.lowering import Lowered
 from regiomet.analysis.aim.methods import method_of
+from regiomet.analysis.aim.sensors import SensorFinder, with_sensors
 from regiomet.analysis.aim.weights import Change, Weights, updated
 from regiomet.analysis.fields import AtTargets, chosen_groups, target_fields
+from regiomet.analysis.learning.teaching import taught_fields, taught_sets
 from regiomet.analysis.terrain.landform import is_mountainous
 from regiomet.analysis.terrain.site_surfaces import SiteSurfaces, positions_km, with_canopy
 from regiomet.model.calibration import Calibration
 from regiomet.model.columns import Columns
 from regiomet.model.estimate import Estimates
+from regiomet.model.lesson import Lesson
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.snapshot import Snapshot
 from regiomet.model.sounding import Sounding
 from regiomet.model.variables import Flag, estimated_variables
+from regiomet_kernels.earth import unit_vectors
 from regiomet_kernels.neighbours import nearby_order
+from regiomet_kernels.sun import sun_sine
 
 PART_SIZE = 25_000  # targets: enough to hide Python's overhead, and few enough for the processor's cache
 
 
-def sets_for(settings: AnalysisSettings, calibration: Calibration, mountainous: bool) -> dict[str, FieldSet]:
+def sets_for(
+    settings: AnalysisSettings, calibration: Calibration, mountainous: bool, taught: bool = False
+) -> dict[str, FieldSet]:
     more = (entry for group in chosen_groups(settings.fields) for entry in group.interpolated.items())
-    return field_sets(calibration, settings.max_distance_km, method_of(settings).kriged, mountainous, more)
+    sets = field_sets(calibration, settings.max_distance_km, method_of(settings).kriged, mountainous, more)
+    return taught_sets(sets) if taught else sets
 
 
 def estimate_columns(
@@ -63,6 +72,30 @@ class _Hour:
     available: dict[str, np.ndarray]
     changes: dict[str, Change]  # since the hour before
     tables: dict[str, FieldTable]
+    lesson: Lesson | None
+
+    @cached_property
+    def sensors(self) -> tuple[Sites, np.ndarray]:
+        """The stations that report, then those that are silent but remembered; and their positions."""
+        stations = self.snapshot.stations
+        if self.lesson and (silent := stations.rows_of(self.lesson.stations) < 0).any():
+            silent &= [identifier not in stations.row_of for identifier in self.lesson.stations.ids]
+            stations = Sites.concatenate([stations, self.lesson.stations.take(silent)])
+        return stations, positions_km(stations)
+
+    def at_sensors(self, rows: np.ndarray) -> Columns:
+        """The fields and lessons of those rows of `sensors`; NaN for −1."""
+        fields, nan = self.snapshot.fields, np.float32(np.nan)
+        reports = (rows >= 0) & (rows < len(self.snapshot.stations))
+        names = list(fields)
+        own = dict(
+            zip(names, np.where(reports, [fields[name][rows * reports] for name in names], nan), strict=True)
+        )
+        if self.lesson:
+            lessons = self.lesson.at(self.sensors[0].take(rows))
+            own |= {name: np.where(rows >= 0, column, nan) for name, column in lessons.items()}
+        own["present"] = np.ones(len(rows), np.float32)
+        return defaultdict(lambda: np.full((1, len(rows)), nan), {k: v[None] for k, v in own.items()})
 
 
 class Part:
@@ -74,6 +107,7 @@ class Part:
         self.places = places = SiteSurfaces.of(sites)
         self._site_rows = lru_cache(1)(partial(target_rows, places))
         self._order = nearby_order(places.position)
+        self._finder = SensorFinder(sites)
 
     def interpolate(self, settings: AnalysisSettings, hour: _Hour) -> Aloft:
         aloft = {}
@@ -83,7 +117,36 @@ class Part:
                 self._site_rows(hour.mountainous), self._order, hour.stations, hour.available[name],
             )  # fmt: skip
             aloft[name] = hour.tables[name].at(weights, (1, len(self.places)), settings.max_distance_km)
+        if method_of(settings).kriged:
+            self._use_sensors(settings, hour, aloft)
         return aloft
+
+    def sensors(self, hour: _Hour) -> tuple[np.ndarray, np.ndarray]:
+        """The targets that have a sensor, and its row in the hour's `sensors`."""
+        return self._finder.among(*hour.sensors)
+
+    def weights_without(self, hour: _Hour, rows: np.ndarray, sensors: np.ndarray) -> dict[str, Weights]:
+        sites = self._site_rows(hour.mountainous)[rows]
+        spots = np.where(sensors[:, None] >= 0, hour.sensors[1][sensors], 0)
+        return {
+            name: weights_apart(fields.weighting, sites, spots, hour.stations, hour.available[name][None])
+            for name, fields in hour.sets.items()
+        }
+
+    def _use_sensors(self, settings: AnalysisSettings, hour: _Hour, aloft: Aloft) -> None:
+        rows, sensors = self.sensors(hour)
+        if not len(rows):
+            return
+        others = {
+            name: hour.tables[name].at(weights, (1, len(rows)), settings.max_distance_km)
+            for name, weights in self.weights_without(hour, rows, sensors).items()
+        }
+        unknown = partial(np.full, (1, len(self.places)), np.nan, np.float32)
+        for name, columns in with_sensors(hour.sets, others, hour.at_sensors(sensors)).items():
+            known = aloft.setdefault(name, defaultdict(unknown))
+            for field, column in columns.items():
+                known[field] = known[field].copy() if field in known else unknown()
+                known[field][:, rows] = column
 
     def absence_flags(self, hour: _Hour, reach_km: float) -> np.ndarray:
         flags, order = np.zeros(len(self.places), np.uint32), self._order
@@ -107,7 +170,7 @@ class Regionaliser:
             Part(sites.take(slice(first, first + PART_SIZE)), first)
             for first in range(0, len(sites), PART_SIZE)
         ]
-        self._sets = [sets_for(settings, calibration, mountainous) for mountainous in (False, True)]
+        self._sets = cache(partial(sets_for, settings, calibration))
         self._names = [variable.name for variable in estimated_variables(settings.fields)]
         self._last: _Hour | None = None
 
@@ -133,9 +196,14 @@ class Regionaliser:
         # A replica with other field groups may have made the snapshot. What it lacks is unknown.
         fields = defaultdict(lambda: np.full(len(snapshot.stations), np.nan, np.float32), snapshot.fields)
         snapshot = replace(snapshot, fields=fields)
-        stations = station_rows(positions_km(snapshot.stations), fields["elevation"], fields)
-        mountainous = is_mountainous(fields)
-        sets = self._sets[mountainous]
+        position, mountainous = positions_km(snapshot.stations), is_mountainous(fields)
+        stations = station_rows(position, fields["elevation"], fields, mountainous)
+        lesson = snapshot.lesson if self.settings.method == "aim" else None
+        if lesson:
+            zenith = unit_vectors(snapshot.stations["latitude"], snapshot.stations["longitude"])
+            sun = sun_sine(zenith.astype(np.float32), np.array(snapshot.time))
+            fields |= taught_fields(lesson.at(snapshot.stations), fields, sun)
+        sets = self._sets(mountainous, lesson is not None)
         available = {name: chosen.available(fields) for name, chosen in sets.items()}
         tables = {name: FieldTable(fields, chosen.names, available[name]) for name, chosen in sets.items()}
         changes = {}
@@ -149,7 +217,7 @@ class Regionaliser:
                 name: Change.between(successor, last.available[name], available[name], stations)
                 for name in available
             }
-        return _Hour(snapshot, mountainous, sets, stations, available, changes, tables)
+        return _Hour(snapshot, mountainous, sets, stations, available, changes, tables, lesson)
 
     def lower_part(self, part: Part, hour: _Hour) -> tuple[Lowered, Columns, np.ndarray]:
         aloft = part.interpolate(self.settings, hour)
@@ -157,7 +225,10 @@ class Regionaliser:
         lowered, columns, flags = estimate_columns(
             self.settings, self.calibration, part.places, time, aloft, hour.snapshot.soundings
         )
-        return lowered, columns, flags | part.absence_flags(hour, self.settings.max_distance_km)
+        absence = part.absence_flags(hour, self.settings.max_distance_km)
+        if "sensor" in aloft:  # a target whose own thermometer reports has enough to go by
+            absence[~np.isnan(aloft["sensor"]["level_temperature"][0])] &= ~np.uint32(Flag.THIN)
+        return lowered, columns, flags | absence
 
     def _estimate_part(self, hour: _Hour, results: Columns, all_flags: np.ndarray, part: Part) -> None:
         _, columns, flags = self.lower_part(part, hour)

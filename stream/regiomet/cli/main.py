@@ -22,6 +22,7 @@ COMMANDS = {
     "survey": "fill a site table with elevation, terrain and roughness from maps",
     "transform": "lift one observation and lower it over another surface",
     "verify": "measure each method's skill at left-out stations",
+    "learn": "learn from a network's history, for a service to start from",
     "calibrate": "fit roughness tables and coefficients to a network's history",
     "schema": "print the JSON Schemas or the AsyncAPI document",
 }

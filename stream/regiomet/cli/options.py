@@ -157,3 +157,11 @@ def _read_file(path: str) -> dict[str, Any]:
                 f"{path}: unknown setting {key!r}" + (f"; is it {close[0]!r}?" if close else "")
             )
     return file
+
+
+def protect(outputs: list[str | None], inputs: list[str | None]) -> None:
+    taken = {Path(path).resolve() for path in inputs if path and path != "-"}
+    for path in filter(None, outputs):
+        if Path(path).resolve() in taken:
+            raise SettingsError(f"{path} is an input or the other output, and would be overwritten")
+        taken.add(Path(path).resolve())

@@ -2,14 +2,14 @@
 
 import argparse
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import chain
-from pathlib import Path
 
-from regiomet.cli.options import add_archive, add_settings, check_period, load_settings
+from regiomet.cli.options import add_archive, add_settings, check_period, load_settings, protect
 from regiomet.cli.reporting import progress_bar, read_blocks, report_tally, say
 from regiomet.model.alert import AlertSettings
 from regiomet.model.errors import InputError, SettingsError
-from regiomet.model.settings import AnalysisSettings
+from regiomet.model.settings import AnalysisSettings, ClosingSettings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--alerts", metavar="OUT", help="write the alerts there, as JSON Lines")
     add_settings(parser, AnalysisSettings)
     add_settings(parser, AlertSettings)
+    add_settings(parser, ClosingSettings, ("late_window_h",))
 
 
 def run(args: argparse.Namespace) -> None:
@@ -38,9 +39,11 @@ def run(args: argparse.Namespace) -> None:
     settings = load_settings(AnalysisSettings, args)
     if args.alerts and "hazards" not in settings.fields:
         raise SettingsError("--alerts needs `hazards` among the --fields")
-    _protect([args.output, args.alerts], [*args.files, args.mapping, settings.stations, settings.targets])
+    inputs = [*args.files, args.mapping, settings.stations, settings.targets, settings.learned]
+    protect([args.output, args.alerts], inputs)
     with exiting_on_signal(discard_unfinished):  # the tables need kernels too
         setup = load_setup(settings, load_settings(AlertSettings, args))
+    setup = replace(setup, closing=load_settings(ClosingSettings, args))
     tally, hours, served = Tally(args.start, args.end), 0, False
     try:
         with exiting_on_signal(discard_unfinished), ExitStack() as stack:
@@ -50,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
                 open_values(args.output, setup.targets, estimated_variables(settings.fields))
             )
             progress = stack.enter_context(progress_bar("replay"))
-            results = replay(setup, read_blocks(args, progress), args.start, tally)
+            results = replay(setup, read_blocks(args, settings, progress), args.start, tally)
             if (opening := next(results, None)) is None:
                 raise InputError(tally.why_nothing())
             for estimates, alerts in chain([opening], results):
@@ -64,11 +67,3 @@ def run(args: argparse.Namespace) -> None:
     say(f"hours: {hours:,}, targets: {len(setup.targets):,}")
     if not served:
         say(f"all values are null: no station is within {settings.max_distance_km:g} km (see --targets)")
-
-
-def _protect(outputs: list[str | None], inputs: list[str | None]) -> None:
-    taken = {Path(path).resolve() for path in inputs if path and path != "-"}
-    for path in filter(None, outputs):
-        if Path(path).resolve() in taken:
-            raise SettingsError(f"{path} is an input or the other output, and would be overwritten")
-        taken.add(Path(path).resolve())

@@ -50,13 +50,15 @@ def report_tally(tally: Tally) -> None:
             say(f"  {format_time(time)} {failure.station} {failure.variable}: {failure.reason}")
 
 
-def read_blocks(args: argparse.Namespace, progress: Callable[[float], None]) -> Iterator[Decoded]:
+def read_blocks(
+    args: argparse.Namespace, settings: AnalysisSettings, progress: Callable[[float], None]
+) -> Iterator[Decoded]:
     """The files that `add_archive` takes, from as early as the period's values need."""
     from regiomet.model.station_hours import history_start
     from regiomet.readers.csv.mapping import read_mapping
     from regiomet.readers.files import read_in_time_order
 
-    start, mapping = history_start(args.start), read_mapping(args.mapping)
+    start, mapping = history_start(args.start, settings.learn_from), read_mapping(args.mapping)
     return read_in_time_order(args.files, start, args.end, args.received, progress, mapping)
 
 
@@ -69,6 +71,8 @@ def read_archive(args: argparse.Namespace, settings: AnalysisSettings) -> Archiv
     table, tally = read_stations(settings.stations, settings.region), Tally(args.start, args.end)
     try:
         with progress_bar("reading") as progress:
-            return Archive.of(read_blocks(args, progress), table, args.start, tally, settings.region)
+            return Archive.of(
+                read_blocks(args, settings, progress), table, args.start, tally, settings.region
+            )
     finally:
         report_tally(tally)

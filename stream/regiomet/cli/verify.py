@@ -39,7 +39,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     special.add_argument(
         "--mast", action="store_true", help="profiles and fluxes; FILE are Cabauw's CESAR files"
     )
-    add_settings(parser, AnalysisSettings, (*ARCHIVE_SETTINGS, "calibration"))
+    add_settings(
+        parser, AnalysisSettings, (*ARCHIVE_SETTINGS, "calibration", "learning", "learn_from", "learned")
+    )
     add_settings(parser, AlertSettings)
 
 
@@ -71,7 +73,9 @@ def _mast(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     if given := [
         name
         for name, value in vars(args).items()
-        if name not in taken and value is not None and (value is not False or name == "quality_control")
+        if name not in taken
+        and value is not None
+        and (value is not False or name in ("quality_control", "learning"))
     ]:
         flags = ", ".join("--" + name.replace("_", "-") for name in given)
         raise SettingsError(f"--mast scores its files whole, with the default settings; leave out {flags}")
@@ -100,7 +104,11 @@ def _network(args: argparse.Namespace) -> tuple[dict[str, Any], str]:
     methods = [method for method in METHODS if method in (args.method or METHODS)]
     with progress_bar("leaving stations out") as progress:
         outcome = leave_each_out(
-            archive, settings, calibration, Trial(scored, pool, methods, args.by_terrain), progress
+            archive,
+            settings,
+            calibration,
+            Trial(scored, pool, methods, args.by_terrain, sensors=True),
+            progress,
         )
     result = summarise(outcome, alerts)
     return result, verification_table(result)

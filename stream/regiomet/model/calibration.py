@@ -26,7 +26,13 @@ STATES = (
 )  # fmt: skip
 
 HILL_TERMS = ("hills", "surveyed_hills")
-SPREAD_TERMS = ("constant", "night", "still_night", "day", "wind", "humidity", "disagreement", *HILL_TERMS)
+GUESS_TERMS = ("roughness_guessed_around", "roughness_guessed_here")
+SPREAD_TERMS = (
+    "constant", "night", "still_night", "day", "wind", "humidity", "disagreement", *GUESS_TERMS, *HILL_TERMS,
+)  # fmt: skip
+
+# Where the stations' roughness is guessed, the kriged value is corrected by these.
+GAIN_TERMS = ("wide", "height", "coast")
 
 HAZARD_OUTPUTS = (
     "fog_prob_0h", "fog_prob_3h", "fog_prob_6h", "frost_prob_3h", "frost_prob_6h", "ground_frost_prob_6h",
@@ -42,6 +48,7 @@ class QuantityModel:
     character: np.ndarray  # float32 (CONTRASTS, STATES)
     spread: np.ndarray  # float32 by SPREAD_TERMS: ln of the standard deviation over the kriging's
     landform: np.ndarray  # by LANDFORM_TERMS
+    gains: np.ndarray  # float32 by GAIN_TERMS
 
 
 @dataclass(frozen=True)
@@ -57,13 +64,14 @@ class Calibration:
     roughness: Sites  # with z0_m by sector and season
     quantities: dict[str, QuantityModel]
     hazards: HazardModel
+    sensor_hazards: HazardModel  # for a target whose own sensor reports
 
     @cached_property
     def fingerprint(self) -> str:
         digest = hashlib.sha256(self.roughness.fingerprint.encode())
         for model in self.quantities.values():
-            for part in (model.covariance, model.profile_gain, model.character, model.spread, model.landform):
+            for part in vars(model).values():
                 digest.update(np.asarray(part).tobytes())
-        for layer in self.hazards.layers:
+        for layer in self.hazards.layers + self.sensor_hazards.layers:
             digest.update(layer.tobytes())
         return digest.hexdigest()[:16]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import Field, dataclass, field
 from typing import Any
 
+from regiomet.model.times import parse_time
 from regiomet.model.variables import FIELD_GROUPS
 
 METHODS = ("aim", "aim-1995", "direct")
@@ -75,6 +76,11 @@ class AnalysisSettings:
         choices=("priestley-taylor", "penman-monteith"),
     )
     quality_control: bool = setting(True, "check the observations before using them")
+    learning: bool = setting(True, "let `aim` learn from its errors at the stations")
+    learn_from: int | None = setting(
+        None, "the hour from which to learn; a new one makes a service forget what it knew", parse=parse_time
+    )
+    learned: str | None = setting(None, "file written by `regiomet learn`, to start from")
     threads: int = setting(0, "threads for a large set of targets; 0 for one a core", within=(0, 256))
 
 

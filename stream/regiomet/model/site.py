@@ -15,6 +15,7 @@ from regiomet_kernels.constants import SECTORS
 
 SECTOR_VALUES = 2 * SECTORS  # summer, then winter
 POSITION = ("latitude", "longitude", "elevation_m")
+_MOVED_DEG = 0.02  # more than a position is rounded by
 
 # Davenport's classes as revised by Wieringa (1992), with their roughness lengths in metres.
 TERRAIN_Z0_M = {
@@ -127,10 +128,15 @@ class Sites:
         return cls.from_columns(document["ids"], **{k: v for k, v in document.items() if k != "ids"})
 
     def to_document(self) -> dict[str, Any]:
-        """What names and places the sites, for JSON."""
-        numbers = {name: self[name].tolist() for name in POSITION}
-        texts = {name: self.text(name).tolist() for name in ("name", "private") if any(self.text(name))}
-        return {"ids": self.ids.tolist()} | numbers | texts
+        brief = self.named_and_placed()
+        return {
+            name: column.tolist()
+            for name, column in ({"ids": self.ids} | brief.numbers | brief.texts).items()
+        }
+
+    def named_and_placed(self) -> Sites:
+        texts = {name: self.text(name) for name in ("name", "private") if any(self.text(name))}
+        return Sites(self.ids, {name: self[name] for name in POSITION}, texts)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -161,9 +167,20 @@ class Sites:
     def with_numbers(self, **columns: np.ndarray) -> Sites:
         return replace(self, numbers=self.numbers | columns)
 
+    def rows_of(self, others: Sites) -> np.ndarray:
+        """For each of the others, the row with its id and about its place, or −1."""
+        rows = np.array([self.row_of.get(identifier, -1) for identifier in others.ids], np.intp)
+        for name in ("latitude", "longitude") if len(self) else ():
+            rows[np.abs(self[name][rows] - others[name]) > _MOVED_DEG] = -1
+        return rows
+
     @cached_property
     def private(self) -> np.ndarray:
         return self.text("private") == "yes"
+
+    def public(self, column: np.ndarray) -> np.ndarray:
+        """A column with a site on its last axis, and NaN at the private ones."""
+        return np.where(self.private, column.dtype.type(np.nan), column) if self.private.any() else column
 
     @cached_property
     def row_of(self) -> dict[str, int]:

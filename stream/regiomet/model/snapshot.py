@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from regiomet.model.lesson import Lesson, unpack_lesson
 from regiomet.model.packing import pack, unpack
 from regiomet.model.site import Sites
 from regiomet.model.sounding import Sounding, sounding_from_record, sounding_record
@@ -31,8 +32,26 @@ class Snapshot:
     refused: np.ndarray = field(default_factory=_nowhere)  # any whose air or wind failed quality control
     provisional: bool = False  # reports or corrections may yet come. It is sent again when they cannot
     more: bool = False  # another snapshot was sent with this one, and follows it
+    lesson: Lesson | None = None
 
     def to_bytes(self) -> bytes:
+        """Private stations are attached, since an older replica would use them for every target."""
+        attached = {"lesson": self.lesson.to_bytes()} if self.lesson else {}
+        private = self.stations.private
+        if not private.any():
+            return self._packed(attached)
+        return self._only(~private)._packed(attached | {"private": self._only(private)._packed({})})
+
+    def _only(self, rows: np.ndarray) -> Snapshot:
+        fields = {name: column[rows] for name, column in self.fields.items()}
+        return replace(self, stations=self.stations.take(rows), fields=fields)
+
+    def _with(self, other: Snapshot) -> Snapshot:
+        stations = Sites.concatenate([self.stations, other.stations])
+        fields = {name: np.append(column, other.fields[name]) for name, column in self.fields.items()}
+        return replace(self, stations=stations, fields=fields)._only(np.argsort(stations.ids))
+
+    def _packed(self, attached: dict[str, bytes]) -> bytes:
         header = {
             "time": self.time,
             "revision": self.revision,
@@ -49,7 +68,7 @@ class Snapshot:
             "more": self.more,
         }
         arrays = [np.array(list(columns.values())) for columns in (self.stations.numbers, self.fields)]
-        return pack("snapshot", SNAPSHOT_VERSION, header, arrays)
+        return pack("snapshot", SNAPSHOT_VERSION, header, arrays, **attached)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Snapshot:
@@ -62,7 +81,7 @@ class Snapshot:
         absent, awaited, refused = (
             np.array(header.get(name, ()), float).reshape(-1, 3) for name in ("absent", "awaited", "refused")
         )
-        return cls(
+        snapshot = cls(
             header["time"],
             header["revision"],
             stations,
@@ -74,4 +93,6 @@ class Snapshot:
             refused,
             header.get("provisional", False),
             header.get("more", False),
+            unpack_lesson(header["lesson"]) if "lesson" in header else None,
         )
+        return snapshot._with(cls.from_bytes(header["private"])) if "private" in header else snapshot

@@ -21,9 +21,11 @@ HOURLY = (*MEASURED, "wind_height_m", "screen_height_m", "temperature_step_k", "
 CHECKED = (*HOURLY, "cold_pool_k")  # quality control adds the part of a temperature that is a hollow's own
 
 
-def history_start(start: int | None) -> int | None:
-    """The first hour on which the values from `start` depend."""
-    return None if start is None else start - MEMORY_H * HOUR
+def history_start(start: int | None, learn_from: int | None = None) -> int | None:
+    """The first hour to read for the values from `start`."""
+    return (
+        None if start is None else min(start, start if learn_from is None else learn_from) - MEMORY_H * HOUR
+    )
 
 
 def hourly_values(reports: Observations) -> np.ndarray:

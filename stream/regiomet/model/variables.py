@@ -174,6 +174,8 @@ class Flag(IntFlag):
     THIN = auto()
     ELEVATION_ASSUMED = auto()
     NEAREST_REFUSED = auto()
+    OWN_SENSOR = auto()
+    SENSOR_SILENT = auto()
 
 
 FLAG_MEANINGS = {
@@ -197,6 +199,8 @@ FLAG_MEANINGS = {
     Flag.THIN: "Most of the usual stations nearby are missing from this hour, so it changes no alert",
     Flag.ELEVATION_ASSUMED: "The target has no `elevation_m`; that of the stations around was assumed",
     Flag.NEAREST_REFUSED: "Quality control refused the nearest station's temperature, dew point or wind",
+    Flag.OWN_SENSOR: "The target's own sensor reported; what it measured is not interpolated",
+    Flag.SENSOR_SILENT: "The target's own sensor gave no usable report; its learned habits are applied",
 }
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from regiomet.analysis.scoring.truth import LOOKAHEAD_H
 from regiomet.analysis.stations.identity import stations_of
 from regiomet.analysis.stations.merge import merged
 from regiomet.model.errors import InputError, SettingsError
@@ -14,7 +15,6 @@ from regiomet.model.station_hours import HOURLY, MEMORY_H, StationHours, hourly_
 from regiomet.model.times import HOUR
 from regiomet.stages.replay import Tally
 
-LOOKAHEAD_H = 6
 _MOST_CELLS = 30_000_000  # station-hours; about 2.4 GB
 
 

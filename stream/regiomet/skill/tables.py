@@ -41,6 +41,9 @@ def verification_table(result: dict[str, Any]) -> str:
         ),
         _hazards(result),
         _alerts(result),
+        f"times that a station is named as drifting: {len(result['drifting']):,}"
+        if "drifting" in result
+        else "",
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -54,8 +57,8 @@ def _errors(result: dict[str, Any]) -> str:
     rows = [["observed less estimated", "method", "cases", "bias", "SD", "RMSE", "of direct"]]
     for name, label in LABELS.items():
         direct = methods["direct"][name]["all"] if "direct" in methods else None
-        for method, scores in methods.items():
-            score = scores[name]["all"]
+        found = {method: scores[name]["all"] for method, scores in methods.items()}
+        for method, score in (found | {"direct with lapse rate": result["plain"][name]}).items():
             figures = [number(score["bias"], "+.3f"), number(score["sd"]), number(score["rmse"])]
             rows.append([label, method, f"{score['n']:,}", *figures, _ratio(score, direct)])
     return aligned(rows, labels=2)
@@ -74,15 +77,19 @@ def _by_conditions(result: dict[str, Any]) -> str:
     return aligned(rows)
 
 
+def worst_tenth(score: dict[str, Any]) -> float | None:
+    """The largest gap between forecast and observed frequency, in any tenth of probability with 500 cases."""
+    tenths = (tenth for tenth in score["reliability"] if tenth["cases"] >= 500)
+    return max((abs(tenth["forecast"] - tenth["observed"]) for tenth in tenths), default=None)
+
+
 def _hazards(result: dict[str, Any]) -> str:
-    rows = [["probability", "cases", "base rate", "Brier skill", "neighbours now", "worst tenth"]]
+    rows = [
+        ["probability", "cases", "base rate", "Brier skill", "neighbours now", "worst tenth", "with a sensor"]
+    ]
     for name, score in result["hazards"].items():
-        gaps = [
-            abs(tenth["forecast"] - tenth["observed"])
-            for tenth in score["reliability"]
-            if tenth["cases"] >= 500
-        ]
-        figures = (score["base_rate"], score["skill"], score["baseline_skill"], max(gaps, default=None))
+        sensed = result["with_sensor"].get(name, {}).get("skill")
+        figures = (score["base_rate"], score["skill"], score["baseline_skill"], worst_tenth(score), sensed)
         rows.append([name, f"{score['cases']:,}", *map(number, figures)])
     return aligned(rows) if result["hazards"] else ""
 

@@ -2,41 +2,46 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from regiomet.analysis.aim.interpolation import INVERSE_DISTANCE_NEIGHBOURS
 from regiomet.analysis.alerts.rule import evidence
 from regiomet.analysis.fields.core import SD_FIELDS
-from regiomet.analysis.fields.hazards import FOG_M
+from regiomet.analysis.learning.exam import SENSED
 from regiomet.analysis.regionaliser import estimate_columns
-from regiomet.analysis.scoring.leave_out import for_each, interpolate, nearest_available, others
+from regiomet.analysis.scoring.baselines import baselines
+from regiomet.analysis.scoring.drift import drift, namings
+from regiomet.analysis.scoring.leave_out import for_each, interpolate, others
 from regiomet.analysis.scoring.scores import brier_scores, coverage, error_scores
-from regiomet.analysis.scoring.truth import below, observed
-from regiomet.analysis.stations.quality import check_alone
+from regiomet.analysis.scoring.sheet import Sheet
+from regiomet.analysis.scoring.truth import observed
+from regiomet.analysis.stations.quality import check_alone, check_with_neighbours
 from regiomet.analysis.terrain.site_surfaces import (
     SiteSurfaces,
-    positions_km,
     with_elevations,
     with_roughness,
 )
 from regiomet.model.alert import AlertSettings
-from regiomet.model.calibration import HAZARD_OUTPUTS, QUANTITIES, Calibration
+from regiomet.model.calibration import PROBABILITIES, QUANTITIES, Calibration
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.errors import InputError
+from regiomet.model.lesson import Lesson
 from regiomet.model.settings import METHODS, AnalysisSettings
 from regiomet.model.site import TERRAIN_Z0_M, Sites
-from regiomet.model.station_hours import StationHours, earlier
+from regiomet.model.station_hours import StationHours
 from regiomet.model.times import HOUR, format_time
 from regiomet.skill.alert_scores import ALERT_PROBABILITY, score_alerts
 from regiomet.skill.archive import Archive
-from regiomet_kernels.kriging import inverse_distance_weights
+from regiomet.skill.forward import KEPT_OUT_GROUPS, Forward
+from regiomet_kernels.earth import unit_vectors
+from regiomet_kernels.sun import sun_sine
 
 VERIFICATION_SCHEMA = 1
 NEUTRAL_LENGTH_M = 200.0  # |L| beyond which the air counts as neutral
 SEASONS = {"winter": (12, 1, 2), "spring": (3, 4, 5), "summer": (6, 7, 8), "autumn": (9, 10, 11)}
-PROBABILITIES = HAZARD_OUTPUTS[:-1]
+_LEARNING_SHARE = 0.4  # of the time
 _KEPT = (
     *QUANTITIES.values(),
     *SD_FIELDS.values(),
@@ -54,6 +59,7 @@ class Trial:
     pool: np.ndarray
     methods: Sequence[str] = METHODS
     by_terrain: bool = False  # describe a left-out station by position and terrain class alone
+    sensors: bool = False  # also score each station as a target's own sensor
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,8 @@ class Outcome:
     times: np.ndarray
     truth: Columns
     estimates: dict[str, Columns]  # by method
-    context: Columns  # the sun, and the neighbours' present state of each hazard
+    context: Columns  # the sun, and the baselines
+    with_sensor: Sheet | None = None  # of every station and hour of the archive
 
 
 def prepared(archive: Archive, settings: AnalysisSettings, calibration: Calibration) -> StationHours:
@@ -91,24 +98,45 @@ def leave_each_out(
     ]
     time = hours.times[wanted, None]
 
+    forward, learns = Forward(settings, calibration), settings.learning and "aim" in trial.methods
+    lessons: dict[int, Sequence[Lesson | None]] = {}
+    for first in range(min(KEPT_OUT_GROUPS, len(trial.scored)) * learns):
+        group = trial.scored[first::KEPT_OUT_GROUPS]
+        if len(rest := np.setdiff1d(trial.pool, group)):
+            lessons |= dict.fromkeys(group.tolist(), forward.lessons(hours.take_stations(rest)))
+        progress(_LEARNING_SHARE * (first + 1) / KEPT_OUT_GROUPS)
+
     def estimate(station: int) -> list[Columns]:
         site = hours.stations.take([station])
         target = SiteSurfaces.of(by_terrain_class(site) if trial.by_terrain else site)
         rest = others(hours, station, trial.pool, settings.quality_control)
-        results = []
-        for run, aloft in zip(runs, interpolate(runs, calibration, rest, target, wanted), strict=True):
-            lowered, columns, _ = estimate_columns(run, calibration, target, time, aloft)
+        alofts, results = interpolate(runs, calibration, rest, target, wanted, lessons.get(station, ())), []
+        for run, aloft in zip(runs, alofts, strict=True):
+            columns = estimate_columns(run, calibration, target, time, aloft)[1]
             results.append({name: columns[name] for name in _KEPT if name in columns})
-        return [*results, {"sun": lowered.surface.air.sun} | _present_state(rest, target, wanted)]
+        return results
 
-    by_station = for_each(estimate, trial.scored, settings.threads, progress)
-    *estimates, context = (
+    by_station = for_each(
+        estimate,
+        trial.scored,
+        settings.threads,
+        lambda done: progress(1 - (1 - done) * (1 - _LEARNING_SHARE * learns)),
+    )
+    estimates = (
         {name: np.hstack([columns[name] for columns in part]) for name in part[0]}
         for part in zip(*by_station, strict=True)
     )
     truth = {name: column[wanted][:, trial.scored] for name, column in truth.items()}
+    scored, pool = hours.stations.take(trial.scored), hours.take_stations(trial.pool)
+    around = observed(settings, check_with_neighbours(pool).passed if settings.quality_control else pool)
+    context = baselines(
+        pool.stations, {k: v[wanted] for k, v in around.items()}, scored, settings.max_distance_km
+    )
+    context["sun"] = sun_sine(unit_vectors(scored["latitude"], scored["longitude"]), time)
+    everyone = hours.take_stations(np.union1d(trial.pool, trial.scored))
+    with_sensor = forward.with_sensors(everyone) if trial.sensors and "aim" in trial.methods else None
     by_method = dict(zip(trial.methods, estimates, strict=True))
-    return Outcome(hours.stations.take(trial.scored), time[:, 0], truth, by_method, context)
+    return Outcome(scored, time[:, 0], truth, by_method, context, with_sensor)
 
 
 def by_terrain_class(site: Sites) -> Sites:
@@ -118,27 +146,6 @@ def by_terrain_class(site: Sites) -> Sites:
     terrain = site.text("terrain")[0] or min(on_land, key=lambda name: abs(np.log(TERRAIN_Z0_M[name]) - mean))
     position = {name: site[name] for name in ("latitude", "longitude")}
     return Sites.from_columns(site.ids, **position, terrain=terrain)
-
-
-def _present_state(rest: StationHours, target: SiteSurfaces, wanted: np.ndarray) -> Columns:
-    """The baseline forecast: the inverse-distance share of neighbours that have the hazard now."""
-    ground = rest["ground_tmin_c"]
-    for ago in range(1, 6):  # it is reported every six hours, and stands until the next
-        ground = np.where(np.isnan(ground), earlier(rest["ground_tmin_c"], ago), ground)
-    states = {
-        "fog": below(rest["visibility_m"][wanted], FOG_M),
-        "frost": below(rest["temperature_c"][wanted], 0),
-        "ground_frost": below(ground[wanted], 0),
-    }
-    shares = {}
-    for hazard, state in states.items():
-        neighbours, km, which = nearest_available(
-            target.position[0], positions_km(rest.stations), ~np.isnan(state), INVERSE_DISTANCE_NEIGHBOURS
-        )
-        weights = inverse_distance_weights(km, 1e5)[which]
-        share = (np.take_along_axis(np.nan_to_num(state), neighbours[which], axis=1) * weights).sum(axis=1)
-        shares[hazard] = np.where(np.isinf(km[which, 0]), np.nan, share.clip(0, 1))[:, None]
-    return shares
 
 
 def summarise(outcome: Outcome, alerts: AlertSettings) -> dict[str, Any]:
@@ -152,8 +159,10 @@ def summarise(outcome: Outcome, alerts: AlertSettings) -> dict[str, Any]:
         "stations": len(outcome.stations),
         "station_names": dict(zip(outcome.stations.ids, outcome.stations.text("name"), strict=True)),
         "methods": {method: {} for method in estimates},
+        "plain": {},
         "coverage": {},
         "hazards": {},
+        "with_sensor": {},
         "alerts": {},
     }
     for quantity, name in QUANTITIES.items():
@@ -164,13 +173,33 @@ def summarise(outcome: Outcome, alerts: AlertSettings) -> dict[str, Any]:
             for kind, cases in groups.items():
                 found = {label: error_scores(errors[chosen]) for label, chosen in cases.items()}
                 scores[kind] = {label: score for label, score in found.items() if score["n"]}
+        result["plain"][name] = error_scores(common - outcome.context[name])
         errors, sd = common - first[name], first[SD_FIELDS[quantity]]
         result["coverage"][name] = {"all": coverage(errors, sd)} | {
             label: coverage(errors[chosen], sd[chosen]) for label, chosen in groups["daylight"].items()
         }
+    if outcome.with_sensor:
+        result["drifting"] = _namings(outcome.with_sensor, outcome)
     if PROBABILITIES[0] in first:
         result |= _hazard_scores(outcome, first, alerts)
     return result
+
+
+def _namings(sheet: Sheet, outcome: Outcome) -> list[dict[str, Any]]:
+    """Each time that the scorecard would have begun to name a scored station."""
+    found, scored = [], np.isin(sheet.stations.ids, outcome.stations.ids)
+    for quantity, name in QUANTITIES.items():
+        offsets = drift(sheet, quantity)
+        for row, column in np.argwhere(
+            namings(offsets) & scored & (sheet.times >= outcome.times[0])[:, None]
+        ):
+            named = {
+                "time": format_time(sheet.times[row]),
+                "station": sheet.stations.ids[column],
+                "variable": name,
+            }
+            found.append(named | {"offset": round(float(offsets[row, column]), 2)})
+    return sorted(found, key=itemgetter("time"))
 
 
 def _groups(outcome: Outcome, inverse_length: np.ndarray) -> dict[str, dict[str, Any]]:
@@ -196,6 +225,12 @@ def _hazard_scores(outcome: Outcome, risks: Columns, alerts: AlertSettings) -> d
         name: brier_scores(risks[name], truth[name], context[name.partition("_prob")[0]])
         for name in PROBABILITIES
     }
+    with_sensor = {}
+    if sheet := outcome.with_sensor:
+        rows, hours = sheet.stations.rows_of(outcome.stations), np.isin(sheet.times, outcome.times)
+        for name in PROBABILITIES:
+            chance = np.where(rows >= 0, sheet.columns[f"{SENSED}:{name}"][hours][:, rows], np.nan)
+            with_sensor[name] = brier_scores(chance, truth[name], truth[name.partition("_prob")[0]])
     # The alert rule counts hours, so gaps get empty rows; a week of them ends any episode.
     steps = np.minimum(np.diff(outcome.times, prepend=outcome.times[0]) // HOUR, 7 * 24).cumsum()
 
@@ -215,6 +250,7 @@ def _hazard_scores(outcome: Outcome, risks: Columns, alerts: AlertSettings) -> d
     minimum = error_scores(truth["min_temperature_6h_c"] - risks["min_temperature_6h_c"])
     return {
         "hazards": {name: score for name, score in hazards.items() if score},
+        "with_sensor": {name: score for name, score in with_sensor.items() if score},
         "alerts": scored,
         "min_temperature_6h_c": minimum,
     }

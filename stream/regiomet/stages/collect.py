@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from regiomet.analysis.learning.keeper import Keeper
+from regiomet.analysis.learning.learner import last_whole_day
 from regiomet.analysis.stations.history import History, Hour
 from regiomet.analysis.stations.identity import identified, stations_of
 from regiomet.analysis.stations.merge import has_data
@@ -46,6 +48,10 @@ class CollectStage:
         self._history = History(setup.settings, setup.stations)
         self._attendance = Attendance(self._history, setup.targets)
         self._closing = Closing(setup.closing, self._history, self._attendance)
+        self._keeper = Keeper(
+            setup.settings, setup.calibration, self._history, setup.closing.late_window_h, setup.learned
+        )
+        self._scorecard_due = True
         self._setup_changed = False
         self._too_old: Counter[int] = Counter()  # by hour, since the last complaint
         self._complained = 0.0
@@ -59,6 +65,7 @@ class CollectStage:
             document = unpack("closing", CLOSING_VERSION, state[_CLOSING_KEY])[0]
             self._closing.restore(document)
             self._setup_changed = document.get("setup") not in (None, self._setup.fingerprints)
+        self._keeper.restore(state)
         for key, value in state.items():
             if key.startswith(_HOUR_KEY):
                 reports, soundings, _ = unpack_reports(value)
@@ -79,6 +86,13 @@ class CollectStage:
         if causes := closing.revisions_due(clock, bool(due)) | due:
             yield from self._publish(causes, clock)
             closing.newest, closing.pending = max(causes), None
+            self._keeper.note_change(causes)
+            self._scorecard_due = True
+        elif self._scorecard_due and closing.newest is not None and not closing.pending:
+            yield from self._score(closing.newest)  # in a step of its own, so that no hour waits for it
+        if closing.newest is not None:
+            for key, value in self._keeper.state_changes(closing.newest).items():
+                yield StateChange(key, value)
         if causes or self._changed:
             yield from self._save()
             self._gauges_due = True
@@ -172,6 +186,8 @@ class CollectStage:
 
     def _publish(self, causes: dict[int, str], clock: Clock) -> Iterator[Output]:
         snapshots = list(filter(None, (yield from self._snapshots(list(causes)))))
+        snapshots = [replace(one, lesson=self._keeper.lesson_for(one.time)) for one in snapshots]
+        self._keeper.lesson_for(max(causes))  # even if it has no snapshot, its earlier days are over
         self._closing.awaiting_until = None
         if snapshots:
             snapshots[-1] = self._with_awaited(snapshots[-1], clock)
@@ -198,6 +214,19 @@ class CollectStage:
                     failure.reason,
                 )
                 yield Measurement("quality_failures", 1, (failure.variable, failure.check))
+
+    def _score(self, newest: int) -> Iterator[Outgoing]:
+        self._scorecard_due = False
+        self._keeper.take_days(last_whole_day(self._closing.oldest_revisable()))
+        try:
+            scorecard = self._keeper.scorecard(newest)
+        except MemoryError:
+            raise
+        except Exception:  # the values matter more
+            log.exception("no scorecard for %s", format_time(newest))
+            return
+        if scorecard:
+            yield Outgoing(Stream.SCORECARD, scorecard.to_bytes(), b"scorecard", 0)
 
     def _with_awaited(self, snapshot: Snapshot, clock: Clock) -> Snapshot:
         if (awaited := self._closing.await_the_rest(snapshot.time, clock)) is None:
@@ -227,8 +256,13 @@ class CollectStage:
     def _save(self) -> Iterator[StateChange]:
         hours = self._history.hours
         before = self._closing.oldest_revisable() - MEMORY_H * HOUR
-        soundings_alone = sorted(hours.keys() - self._closing.logs.keys())
-        forgotten = {time for time in hours if time < before} | set(soundings_alone[:-MOST_OPEN_HOURS])
+        needed = (
+            before
+            if (newest := self._closing.newest) is None
+            else min(before, self._keeper.needs_from(newest))
+        )
+        soundings_alone = sorted(hours.keys() - self._history.reported_hours() - self._closing.logs.keys())
+        forgotten = {time for time in hours if time < needed} | set(soundings_alone[:-MOST_OPEN_HOURS])
         self._history.forget(forgotten)
         self._closing.forget(before)
         for time in sorted(self._changed | forgotten):
@@ -250,6 +284,7 @@ class CollectStage:
 
 def _digest(snapshot: Snapshot) -> str:
     digest = hashlib.sha256(f"{snapshot.stations.fingerprint} {snapshot.provisional}".encode())
+    digest.update(snapshot.lesson.to_bytes() if snapshot.lesson else b"")
     ascents = (sounding.temperature_c for sounding in snapshot.soundings)
     for column in (*snapshot.fields.values(), *ascents, snapshot.absent, snapshot.awaited, snapshot.refused):
         digest.update(np.where(np.isnan(column), np.inf, column + 0).tobytes())  # one form of NaN, and of 0

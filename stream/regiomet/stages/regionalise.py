@@ -112,7 +112,10 @@ class RegionaliseStage:
         )
 
     def _doubt(self, snapshot: Snapshot, rows: np.ndarray) -> np.ndarray:
-        targets, present = positions_km(self._targets.take(rows)), positions_km(snapshot.stations)
+        targets, present = (
+            positions_km(self._targets.take(rows)),
+            positions_km(snapshot.stations)[~snapshot.stations.private],
+        )
         return doubt(targets, present, snapshot.awaited, self._setup.settings.max_distance_km)
 
     def _announce(self, alerts: list[Alert]) -> Iterator[Output]:

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from regiomet.analysis.alerts import AlertTracker
+from regiomet.analysis.learning.learner import Learner, day_of, last_whole_day
+from regiomet.analysis.learning.memory import Memory
 from regiomet.analysis.regionaliser import Regionaliser
 from regiomet.analysis.stations.history import History
 from regiomet.analysis.stations.identity import identified
@@ -17,7 +19,6 @@ from regiomet.model.estimate import Estimates
 from regiomet.model.notices import Notices
 from regiomet.model.observation import Decoded, Observations, Rejection
 from regiomet.model.site import Sites
-from regiomet.model.station_hours import MEMORY_H
 from regiomet.model.times import HOUR
 from regiomet.readers.unreadable import why_nothing
 from regiomet.stages.setup import Setup
@@ -76,16 +77,11 @@ def replay(
     setup: Setup, blocks: Iterable[Decoded], start: int | None = None, tally: Tally | None = None
 ) -> Iterator[tuple[Estimates, list[Alert]]]:
     """`blocks` hold whole hours, rising. Those before `start` serve only as history."""
-    tally = tally or Tally()
-    history = History(setup.settings, setup.stations)
+    tally, (history, learner) = tally or Tally(), _history_and_learner(setup)
     regionaliser = Regionaliser(setup.settings, setup.calibration, setup.targets)
     tracker = AlertTracker(setup.targets, setup.alerts)
-    for block in blocks:
-        reports = tally.usable_reports(block, setup.stations, setup.settings.region)
-        history.add(reports)
-        for sounding in block.soundings:
-            history.add_sounding(sounding)
-        times = [time for time in np.unique(reports.time).tolist() if start is None or time >= start]
+    for hours in _taken(setup, blocks, tally, history, learner):
+        times = [time for time in hours if start is None or time >= start]
         for first in range(0, len(times), _HOURS_TOGETHER):
             for snapshot in filter(None, history.snapshots(times[first : first + _HOURS_TOGETHER])):
                 failures = history.hours[snapshot.time].failures
@@ -93,8 +89,36 @@ def replay(
                 tally.failures += [
                     (snapshot.time, failure) for failure in failures[: EXAMPLES - len(tally.failures)]
                 ]
-                estimates = regionaliser.estimate(snapshot)
+                estimates = regionaliser.estimate(replace(snapshot, lesson=learner.lesson_for(snapshot.time)))
                 yield estimates, tracker.update(estimates, snapshot.time)
-        if history.hours:
-            before = max(history.hours) - MEMORY_H * HOUR
-            history.forget([time for time in history.hours if time < before])
+
+
+def learn(setup: Setup, blocks: Iterable[Decoded], tally: Tally) -> Memory:
+    """What the service would have learned from the whole days among these reports."""
+    history, learner = _history_and_learner(setup)
+    for hours in _taken(setup, blocks, tally, history, learner):
+        learner.take_days(last_whole_day(hours[-1] + HOUR))
+    return learner.memory
+
+
+def _history_and_learner(setup: Setup) -> tuple[History, Learner]:
+    history = History(setup.settings, setup.stations)
+    return history, Learner(
+        setup.settings, setup.calibration, history, setup.closing.late_window_h, setup.learned
+    )
+
+
+def _taken(
+    setup: Setup, blocks: Iterable[Decoded], tally: Tally, history: History, learner: Learner
+) -> Iterator[list[int]]:
+    """Each block's hours, while the history holds them and all that they need."""
+    for block in blocks:
+        reports = tally.usable_reports(block, setup.stations, setup.settings.region)
+        history.add(reports)
+        for sounding in block.soundings:
+            history.add_sounding(sounding)
+        if hours := np.unique(reports.time).tolist():
+            yield hours
+            learner.lesson_for(hours[-1])
+            learner.forget_lessons(day_of(learner.examines_from(hours[-1])))
+            history.forget([time for time in history.hours if time < learner.needs_from(hours[-1])])

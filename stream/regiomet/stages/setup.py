@@ -8,8 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from regiomet.analysis.alerts import AlertTracker
+from regiomet.analysis.learning.keeper import Keeper
+from regiomet.analysis.learning.learner import day_of
+from regiomet.analysis.learning.memory import Memory, read_memory
 from regiomet.analysis.regionaliser import Regionaliser
 from regiomet.analysis.stations.history import History
+from regiomet.analysis.stations.sensor_sites import described_by_sensors, with_private_sensors
 from regiomet.analysis.terrain.site_surfaces import with_elevations, with_roughness
 from regiomet.model.alert import AlertSettings
 from regiomet.model.calibration import Calibration
@@ -23,7 +27,15 @@ from regiomet.tables.site_table import builtin_targets, read_sites, read_station
 from regiomet.writers.value_json import ValueEncoder
 
 _DEFAULT_ALERTS = AlertSettings()
-_LOCAL_SETTINGS = ("stations", "targets", "region", "calibration", "threads")  # files count by content
+_LOCAL_SETTINGS = (
+    "stations",
+    "targets",
+    "region",
+    "calibration",
+    "threads",
+    "learn_from",
+    "learned",
+)  # files count by content
 
 
 @dataclass(frozen=True)
@@ -34,6 +46,7 @@ class Setup:
     targets: Sites
     calibration: Calibration
     closing: ClosingSettings = field(default_factory=ClosingSettings)
+    learned: Memory | None = None  # to start from
 
     @classmethod
     def of(
@@ -44,16 +57,12 @@ class Setup:
         calibration: Calibration,
         alerts: AlertSettings = _DEFAULT_ALERTS,
     ) -> "Setup":
-        """Complete the tables with calibrated roughness, and the stations with elevations."""
-        stations = with_roughness(stations, calibration.roughness, over_terrain=True)
-        targets = with_roughness(targets, calibration.roughness, over_terrain=False)
-        return cls(
-            settings, alerts, with_elevations(stations, settings.max_distance_km), targets, calibration
-        )
+        tables = _completed(settings, stations, targets, calibration)
+        return cls(settings, alerts, *tables, calibration, learned=read_memory(settings.learned))
 
     def with_tables_read_again(self) -> "Setup":
-        setup = Setup.of(self.settings, *_read_tables(self.settings), self.calibration, self.alerts)
-        return replace(setup, closing=self.closing)
+        stations, targets = _completed(self.settings, *_read_tables(self.settings), self.calibration)
+        return replace(self, stations=stations, targets=targets)
 
     @cached_property
     def fingerprints(self) -> dict[str, str]:
@@ -66,6 +75,18 @@ class Setup:
             "targets": self.targets.fingerprint,
             "lifting": f"{settings.method} {settings.reference_height_m} {settings.evaporation}",
         }
+
+
+def _completed(
+    settings: AnalysisSettings, stations: Sites, targets: Sites, calibration: Calibration
+) -> tuple[Sites, Sites]:
+    """With calibrated roughness, the targets tied to their sensors, and the stations with elevations."""
+    stations = with_roughness(stations, calibration.roughness, over_terrain=True)
+    targets = with_roughness(targets, calibration.roughness, over_terrain=False)
+    stations, targets = with_private_sensors(stations, targets)
+    if settings.method == "aim":
+        targets = described_by_sensors(targets, stations)
+    return with_elevations(stations, settings.max_distance_km), targets
 
 
 def _departures(settings: AnalysisSettings | AlertSettings) -> Iterator[str]:
@@ -114,4 +135,10 @@ def warm_up(setup: Setup) -> None:
             estimates = regionaliser.estimate(snapshot)
             tracker.update(estimates, time)
             encoder.encode(estimates, slice(len(targets)))
+    keeper = Keeper(setup.settings, setup.calibration, history, late_window_h=0)
+    keeper.take_days(day_of(time))
+    for snapshot in filter(None, history.snapshots([time])):
+        regionaliser.estimate(replace(snapshot, lesson=keeper.in_force(day_of(time) + 2)))
+    keeper.lessons = {day_of(time): lesson for lesson in keeper.lessons.values()}
+    keeper.scorecard(time)
     warm_up_decoders()  # last, since the demo compiles these in a second process meanwhile

@@ -1,7 +1,8 @@
-"""A calibration is a folder: roughness.csv, interpolation.json and hazards.json.
+"""A calibration is a folder: roughness.csv, interpolation.json, hazards.json and sensor_hazards.json.
 
 A file that the folder lacks is taken from the built-in calibration. The first release wrote no landform
-terms, which come from there too, and no HILL_TERMS, which are 0 since its spread was fitted without them.
+terms, which come from there too, and no gains, HILL_TERMS or GUESS_TERMS, which are 0 since it was fitted
+without them.
 """
 
 import re
@@ -16,6 +17,8 @@ import orjson
 from regiomet.model.calibration import (
     CONTRASTS,
     COVARIANCE_TERMS,
+    GAIN_TERMS,
+    GUESS_TERMS,
     HAZARD_OUTPUTS,
     HILL_TERMS,
     LANDFORM_TERMS,
@@ -34,7 +37,8 @@ from regiomet.tables.site_table import parse_sites, write_sites
 T = TypeVar("T")
 
 VERSION = 1
-ROUGHNESS, INTERPOLATION, HAZARDS = FILES = ("roughness.csv", "interpolation.json", "hazards.json")
+FILES = ("roughness.csv", "interpolation.json", "hazards.json", "sensor_hazards.json")
+ROUGHNESS, INTERPOLATION, HAZARDS, SENSOR_HAZARDS = FILES
 BUILTIN = Path(__file__).parents[1] / "data" / "calibration"
 _ROUGHNESS_TITLE = re.compile(rb"regiomet roughness, version (\d+)")
 
@@ -43,12 +47,11 @@ def read_calibration(folder: str | Path | None = None) -> Calibration:
     given = BUILTIN if folder is None else Path(folder)
     if not any((given / name).is_file() for name in FILES):
         raise SettingsError(f"{given}: not a calibration folder: it has none of {', '.join(FILES)}")
-    roughness, interpolation, hazards = (
+    roughness, interpolation, *networks = (
         given / name if (given / name).is_file() else BUILTIN / name for name in FILES
     )
-    return Calibration(
-        _read_roughness(roughness), _read_json(interpolation, _quantities), _read_json(hazards, _hazards)
-    )
+    models = (_read_json(path, _hazards) for path in networks)
+    return Calibration(_read_roughness(roughness), _read_json(interpolation, _quantities), *models)
 
 
 def write_calibration(folder: Path, calibration: Calibration, origin: str, hazards_origin: str) -> None:
@@ -58,9 +61,10 @@ def write_calibration(folder: Path, calibration: Calibration, origin: str, hazar
             write_sites(calibration.roughness, file)
 
     write_interpolation(folder, calibration, origin)
-    layers = [[[_short(weight) for weight in row] for row in layer] for layer in calibration.hazards.layers]
-    network = {"predictors": calibration.hazards.predictors, "outputs": HAZARD_OUTPUTS, "layers": layers}
-    _write_json(folder / HAZARDS, network, hazards_origin)
+    for name, model in ((HAZARDS, calibration.hazards), (SENSOR_HAZARDS, calibration.sensor_hazards)):
+        layers = [[[_short(weight) for weight in row] for row in layer] for layer in model.layers]
+        network = {"predictors": model.predictors, "outputs": HAZARD_OUTPUTS, "layers": layers}
+        _write_json(folder / name, network, hazards_origin)
 
 
 def write_interpolation(folder: Path, calibration: Calibration, origin: str) -> None:
@@ -71,6 +75,7 @@ def write_interpolation(folder: Path, calibration: Calibration, origin: str) -> 
             "character": {c: _named(STATES, row) for c, row in zip(CONTRASTS, model.character, strict=True)},
             "spread": _named(SPREAD_TERMS, model.spread),
             "landform": _named(LANDFORM_TERMS, model.landform),
+            "gains": _named(GAIN_TERMS, model.gains),
         }
         for name, model in calibration.quantities.items()
     }
@@ -134,7 +139,8 @@ def _quantities(document: Any) -> dict[str, QuantityModel]:
         landform = _numbers([terms[term] for term in LANDFORM_TERMS], name, np.float64)
         if (landform < 0).any():
             raise ValueError(f"the landform of {name} needs terms that are not negative")
-        spread = dict.fromkeys(HILL_TERMS, 0) | part["spread"]
+        spread = dict.fromkeys(HILL_TERMS + GUESS_TERMS, 0) | part["spread"]
+        gains = part.get("gains", dict.fromkeys(GAIN_TERMS, 0))
         models[name] = QuantityModel(
             covariance,
             float(_numbers(part["profile_gain"], name, np.float64)),
@@ -143,6 +149,7 @@ def _quantities(document: Any) -> dict[str, QuantityModel]:
             ),
             _numbers([spread[term] for term in SPREAD_TERMS], name),
             landform,
+            _numbers([gains[term] for term in GAIN_TERMS], name),
         )
     return models
 

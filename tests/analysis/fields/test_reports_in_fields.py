@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from regiomet.analysis.fields.hazards import precipitating
+from regiomet.analysis.fields.hazard_signs import precipitating
 from tests.networks import estimate, reports, ring, sites
 
 

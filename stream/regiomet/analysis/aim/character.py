@@ -101,11 +101,12 @@ def spread_terms(
     """For each quantity, the calibration's SPREAD_TERMS after the constant, shape (terms, values)."""
     nearby, shared = aloft["nearby"], (*state[:3], _log_size(speed, 4), _log_size(humidity_gkg, 7))
     surveyed = nearby["surveyed"] * places.surveyed
+    guessed = np.broadcast_arrays(known_or(aloft["wide"]["undescribed"], 0), places.roughness_guessed)
     for quantity, name in COMPARED.items():
         unit, floor = _TO_PUBLISHED_UNIT[quantity], INSTRUMENT_SD[quantity]
         disagreement = _disagreement(nearby[name], nearby[f"{name}²"], unit, floor)
         hills = _hills(aloft[quantity]["relief_m"], nearby["elevation"], surveyed)
-        terms = np.array([*shared, disagreement, *hills])
+        terms = np.array([*shared, disagreement, *guessed, *hills])
         yield quantity, terms.reshape(len(terms), -1)
 
 

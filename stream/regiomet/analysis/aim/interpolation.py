@@ -7,7 +7,7 @@ import numpy as np
 
 from regiomet.analysis.aim.trends import TRENDS
 from regiomet.analysis.aim.weights import Weighting, Weights
-from regiomet.analysis.terrain.landform import UNSURVEYED, is_mountainous
+from regiomet.analysis.terrain.landform import UNSURVEYED
 from regiomet.analysis.terrain.site_surfaces import SiteSurfaces
 from regiomet.model.calibration import CONTRASTS, DESCRIPTORS, LANDFORM, QUANTITIES, Calibration
 from regiomet.model.columns import Columns
@@ -17,6 +17,7 @@ from regiomet_kernels.linear import LANES, lane_table, weighted_sums
 KRIGING_NEIGHBOURS, INVERSE_DISTANCE_NEIGHBOURS = 16, 8
 # Few of the nearest stations lie as the target does.
 MOUNTAIN_NEIGHBOURS = {"wind": 48, "temperature": 32, "humidity": 32}
+WIDE_NEIGHBOURS, WIDE_KM = 16, 50.0
 REACH_OVER_MAX_DISTANCE = 4  # once one station is near enough, others this much farther may help
 
 # Variance that a kilometre of height adds, over that from 100 km of distance. The Netherlands cannot
@@ -48,7 +49,7 @@ class FieldSet:
     weighting: Weighting
 
     def available(self, fields: Mapping[str, np.ndarray]) -> np.ndarray:
-        return ~np.isnan(fields[self.names[0]])
+        return ~np.isnan(fields[self.names[0]]) & (fields["private"] != 1)
 
 
 def kriging(covariance: np.ndarray, reach_km: float, optimal: bool) -> Weighting:
@@ -77,29 +78,27 @@ def field_sets(
     mountainous: bool,
     more: Iterable[tuple[str, tuple[str, ...]]],
 ) -> dict[str, FieldSet]:
-    """`more` adds fields to "nearby", or to sets of their own. Those go by inverse distance."""
+    """`more` adds fields to these sets, or to sets of their own, which go by inverse distance."""
     reach = REACH_OVER_MAX_DISTANCE * max_distance_km
+    site = (*CONTRASTS, "elevation", "coast") if optimal else ()
     names = {
-        "wind": ("wind_aloft", "east", "north", "east_aloft", "north_aloft"),
-        "temperature": ("level_temperature", "temperature_rise", "temperature_shift"),
-        "humidity": ("level_humidity", "humidity_rise", "humidity_shift"),
+        "wind": ("wind_aloft", "east", "north", "east_aloft", "north_aloft", *site),
+        "temperature": ("level_temperature", "temperature_rise", "temperature_shift", *site),
+        "humidity": ("level_humidity", "humidity_rise", "humidity_shift", *site),
+        "nearby": ("reported", *_AIR, *TRENDS, *COMPARED.values(), *(f"{n}²" for n in COMPARED.values())),
+        "wide": ("reported", "undescribed", *COMPARED.values()),
     }
-    sets = {}
+    for name, fields in more:
+        names[name] = names.get(name, ()) + fields
+    weightings = {"wide": Weighting(WIDE_NEIGHBOURS, reach, softening_km=WIDE_KM)}
     for quantity in QUANTITIES:
         model = calibration.quantities[quantity]
         if optimal and mountainous:
-            weighting = mountain_kriging(quantity, model.covariance, model.landform, reach)
+            weightings[quantity] = mountain_kriging(quantity, model.covariance, model.landform, reach)
         else:
-            weighting = kriging(model.covariance, reach, optimal)
-        sets[quantity] = FieldSet(names[quantity] + (CONTRASTS if optimal else ()), weighting)
-
-    plain = {
-        "nearby": ("reported", *_AIR, *TRENDS, *COMPARED.values(), *(f"{n}²" for n in COMPARED.values()))
-    }
-    for name, fields in more:
-        plain[name] = plain.get(name, ()) + fields
+            weightings[quantity] = kriging(model.covariance, reach, optimal)
     close_by = Weighting(INVERSE_DISTANCE_NEIGHBOURS, max_distance_km, level_with_target=optimal)
-    return sets | {name: FieldSet(fields, close_by) for name, fields in plain.items()}
+    return {name: FieldSet(fields, weightings.get(name, close_by)) for name, fields in names.items()}
 
 
 def target_rows(places: SiteSurfaces, mountainous: bool) -> np.ndarray:
@@ -108,8 +107,10 @@ def target_rows(places: SiteSurfaces, mountainous: bool) -> np.ndarray:
     return _rows(places.position, places.known_elevation, unknown | places.descriptors, mountainous)
 
 
-def station_rows(position: np.ndarray, elevation: np.ndarray, descriptors: Columns) -> np.ndarray:
-    if mountainous := is_mountainous(descriptors):
+def station_rows(
+    position: np.ndarray, elevation: np.ndarray, descriptors: Columns, mountainous: bool
+) -> np.ndarray:
+    if mountainous:
         descriptors = descriptors | {name: known_or(descriptors[name], UNSURVEYED[name]) for name in LANDFORM}
     return _rows(position, np.nan_to_num(elevation), descriptors, mountainous)
 
@@ -124,20 +125,24 @@ def _rows(position: np.ndarray, elevation: np.ndarray, descriptors: Columns, mou
 class FieldTable:
     """Station fields laid out for the interpolation kernel.
 
-    A field that only some of the available stations have is averaged over those that have it.
+    A field that only some of the available stations have is averaged over those that have it. If there is a
+    field "NAME/trust", it multiplies each station's weight in NAME.
     """
 
     def __init__(self, fields: Mapping[str, np.ndarray], names: Sequence[str], available: np.ndarray) -> None:
         self._names = names
         columns = [fields[name] if name[-1] != "²" else np.square(fields[name[:-1]]) for name in names]
-        gaps = [np.isnan(column) for column in columns]
         self._share_lane: dict[str, int] = {}
-        for name, gap in zip(names, gaps, strict=True):
-            if name[-1] == "²" and name[:-1] in self._share_lane:
-                self._share_lane[name] = self._share_lane[name[:-1]]
-            elif (gap & available).any():
-                self._share_lane[name] = len(columns)
-                columns.append(~gap)
+        lane_of: dict[bytes, int] = {}
+        for lane, name in enumerate(names):
+            share = np.isfinite(columns[lane]) & available
+            if (trust := fields.get(f"{name}/trust")) is not None:
+                columns[lane], share = columns[lane] * trust, share * trust
+            elif np.count_nonzero(share) == np.count_nonzero(available):
+                continue
+            self._share_lane[name] = lane_of.setdefault(share.tobytes(), len(columns))
+            if self._share_lane[name] == len(columns):
+                columns.append(share)
         self._blocks = []
         for first in range(0, len(columns), LANES):
             lanes = np.array(columns[first : first + LANES], np.float32).reshape(-1, available.size)

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from regiomet.analysis.aim.character import contrasts, local_character
+from regiomet.analysis.aim.corrections import correction
 from regiomet.analysis.aim.hollows import cold_pool
 from regiomet.analysis.aim.interpolation import Aloft
 from regiomet.analysis.aim.levelling import levelled, within_lapse_bounds
@@ -117,6 +118,7 @@ class Aim(Method):
         surface, models = ground.surface, calibration.quantities
         character = {
             name: local_character(name, models[name], contrasts(ground.upwind, aloft[name]), ground.state)
+            + correction(name, models[name], ground)
             for name in QUANTITIES
         }
 

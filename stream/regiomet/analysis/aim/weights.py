@@ -31,6 +31,7 @@ class Weighting:
     scales: np.ndarray | None = None  # of the descriptors
     optimal: bool = False  # kriging, rather than inverse distance squared
     level_with_target: bool = False  # inverse distance prefers stations at the target's height
+    softening_km: float = 0.0  # and counts those within about this alike
     unsurveyed: Weighting | None = None  # for targets that lack the landform, with no more neighbours
 
     def weigh(
@@ -41,11 +42,12 @@ class Weighting:
             return self._weigh_apart(self.unsurveyed, targets, stations, neighbours, km)
         used = (km <= self.reach_km).sum(axis=1, dtype=np.int32)
         if self.level_with_target:
-            weights = inverse_distance_weights(
-                _farther_by_height(targets, stations, neighbours, km, used), 1e9
-            )
+            apart = _farther_by_height(targets, stations, neighbours, km, used)
         else:
-            weights = inverse_distance_weights(km, self.reach_km)
+            apart = np.where(km <= self.reach_km, km, np.inf)
+        if self.softening_km:
+            apart = np.sqrt(apart * apart + self.softening_km**2)
+        weights = inverse_distance_weights(apart, 1e9)
         variance, relief = np.zeros((2, len(km)), np.float32)
         if self.shape is not None and self.scales is not None:
             targets = _with_elevations(targets, stations, neighbours, weights)

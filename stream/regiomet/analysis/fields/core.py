@@ -4,13 +4,14 @@ import numpy as np
 
 from regiomet.analysis.aim.assumptions import assumed_variances
 from regiomet.analysis.aim.character import spread_terms, standard_deviation
+from regiomet.analysis.aim.corrections import widening
 from regiomet.analysis.aim.lowering import Lowered
 from regiomet.analysis.fields import AtTargets, FieldGroup, Published
 from regiomet.model.calibration import QUANTITIES, Calibration
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.variables import Flag
 from regiomet_kernels.earth import EARTH_RADIUS_KM
-from regiomet_kernels.elementary import at_least, at_most, known_or
+from regiomet_kernels.elementary import at_least, at_most, exp, known_or
 from regiomet_kernels.energy_balance import heat_fluxes
 from regiomet_kernels.fluxes import FLAT_SLOPE, LOWEST_SPEED
 from regiomet_kernels.formula import Real, formula
@@ -73,7 +74,8 @@ def core_columns(calibration: Calibration, lowered: Lowered) -> Columns:
     for name, terms in spread_terms(
         lowered.ground.places, aloft, lowered.ground.state, lowered.speed, humidity
     ):
-        sd = standard_deviation(name, calibration.quantities[name].spread, aloft[name]["variance"], terms)
+        variance = aloft[name]["variance"] * exp(2 * widening(name, lowered.ground))
+        sd = standard_deviation(name, calibration.quantities[name].spread, variance, terms)
         columns[SD_FIELDS[name]] = unknown_where(np.sqrt(sd * sd + assumed[name]), columns[QUANTITIES[name]])
     return columns
 
@@ -92,6 +94,7 @@ def _flags(at: AtTargets, core: Columns) -> dict[Flag, np.ndarray]:
     held = core["specific_humidity_gkg"] - 1000 * lowered.humidity
     raised_wind = lowered.ground.wind_height > places.wind_height - places.displacement
     bounded = lowered.bounded | raised_wind | (aloft["nearby"]["bounded"] > 0.5) | (held > 0.001)
+    sensor = aloft.get("sensor", {"present": np.array(0), "reported": np.array(np.nan)})
     return {
         Flag.TOO_FAR: lacking[0] | lacking[1] | lacking[2],
         Flag.FEW_STATIONS: estimated & (core["stations_used"] < _FEW_STATIONS),
@@ -104,6 +107,8 @@ def _flags(at: AtTargets, core: Columns) -> dict[Flag, np.ndarray]:
         Flag.ELEVATION_ASSUMED: estimated & np.isnan(places.known_elevation),
         Flag.NO_WIND: estimated & lacking[0],
         Flag.NO_WATER_TEMPERATURE: estimated & places.water & np.isnan(lowered.surface.air.water_c),
+        Flag.OWN_SENSOR: ~np.isnan(sensor["reported"]),
+        Flag.SENSOR_SILENT: (sensor["present"] == 1) & np.isnan(sensor["reported"]),
     }
 
 

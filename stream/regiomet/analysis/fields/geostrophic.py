@@ -33,7 +33,7 @@ _FITTED = ("fitted_mslp_pa", *_PRESSURE_GRADIENT, *_TEMPERATURE_GRADIENT)
 
 def at_stations(hours: StationHours) -> Columns:
     stations = hours.stations
-    reported, reduced, temperature = _at_sea_level(hours)
+    reported, reduced, temperature = map(stations.public, _at_sea_level(hours))
     reporting = ~(np.isnan(reduced) & np.isnan(hours["temperature_c"]) & np.isnan(hours["wind_speed_ms"]))
     axes = local_axes(stations["latitude"], stations["longitude"])
     pressure_fit = geostrophic.plane_fits(reported, reporting, axes, *PRESSURE_FIT, REACH_M)

@@ -5,8 +5,9 @@ import numpy as np
 from regiomet.analysis.aim.lowering import Ground
 from regiomet.analysis.aim.surface import Typical
 from regiomet.model.columns import Columns
-from regiomet_kernels.elementary import known_or
+from regiomet_kernels.elementary import known_or, log
 from regiomet_kernels.formula import Real
+from regiomet_kernels.hazards import logistic
 
 CLOUD_BASE_M_PER_K = 125.0  # of dew-point depression, by Espy's rule
 LOWEST_HILL_M, FULL_HILL_M = 400.0, 700.0  # above the stations around
@@ -20,8 +21,10 @@ LATER = {"fog_prob_0h": 0.0, "fog_prob_3h": 0.46, "fog_prob_6h": 0.71}
 
 def rise_m(ground: Ground) -> np.ndarray:
     """How far a target stands above its stations; less if a survey shows it to lie on high, level ground."""
-    places = ground.places
-    rise = places.known_elevation - ground.aloft["nearby"]["elevation"]
+    places, around = ground.places, ground.aloft["nearby"]["elevation"]
+    if "others" in ground.aloft:  # a target's own sensor is as high as it is
+        around = known_or(ground.aloft["others"]["elevation"], around)
+    rise = places.known_elevation - around
     if "above_mean_20km_m" in places.table.numbers:  # the mean lies about half way up a lone hill
         rise = np.minimum(rise, np.nan_to_num(2 * places.table["above_mean_20km_m"], nan=np.inf))
     return np.nan_to_num(rise).astype(np.float32)
@@ -45,9 +48,13 @@ def with_cloud(chance: np.ndarray, rise: np.ndarray, log_odds: Real) -> np.ndarr
     return chance + (1 - chance) * hill / (1 + np.exp(-log_odds))
 
 
-def with_hill_fog(risks: Columns, ground: Ground, found: Columns) -> Columns:
+def with_hill_fog(log_odds: Columns, ground: Ground, found: Columns, wanted: np.ndarray) -> Columns:
     rise = rise_m(ground)
-    if not (rise > LOWEST_HILL_M).any():
-        return risks
-    log_odds = sum(IN_CLOUD[name] * term for name, term in terms(rise, found).items())
-    return risks | {name: with_cloud(risks[name], rise, log_odds + later) for name, later in LATER.items()}
+    if not (hill := (rise > LOWEST_HILL_M) & wanted).any():
+        return log_odds
+    in_cloud = sum(IN_CLOUD[name] * term for name, term in terms(rise, found).items())
+    raised = {}
+    for name, later in LATER.items():
+        chance = np.clip(with_cloud(logistic(log_odds[name]), rise, in_cloud + later), 1e-6, 1 - 1e-6)
+        raised[name] = np.where(hill, log(chance / (1 - chance)), log_odds[name])
+    return log_odds | raised

@@ -7,12 +7,14 @@ its own estimate.
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import groupby
 from typing import TypeVar
 
 import numpy as np
 
 from regiomet.analysis.aim.interpolation import Aloft, FieldSet, FieldTable, station_rows, target_rows
 from regiomet.analysis.aim.weights import Weights
+from regiomet.analysis.learning.teaching import taught_fields
 from regiomet.analysis.regionaliser import sets_for
 from regiomet.analysis.stations.gaps import Network
 from regiomet.analysis.stations.quality import check_with_neighbours
@@ -20,7 +22,9 @@ from regiomet.analysis.terrain.landform import is_mountainous
 from regiomet.analysis.terrain.site_surfaces import SiteSurfaces, positions_km
 from regiomet.model.calibration import Calibration
 from regiomet.model.columns import Columns
+from regiomet.model.lesson import Lesson
 from regiomet.model.settings import AnalysisSettings
+from regiomet.model.site import Sites
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours
 
 T = TypeVar("T")
@@ -76,16 +80,20 @@ def interpolate(
     rest: StationHours,
     target: SiteSurfaces,
     wanted: np.ndarray,
+    lessons: Sequence[Lesson | None] = (),
 ) -> list[Aloft]:
     """For each of the settings, the fields at one target in the `wanted` hours, shape (hours, 1).
 
-    The settings may differ in method and field groups only.
+    The settings may differ in method and field groups only. `lessons` has one an hour, for `aim`.
     """
     network = Network(runs[0], rest.stations)
-    stations = station_rows(network.places.position, network.places.elevation, network.places.descriptors)
-    mountainous = is_mountainous(network.places.descriptors)
+    places, mountainous = network.places, is_mountainous(network.places.descriptors)
+    stations = station_rows(places.position, places.elevation, places.descriptors, mountainous)
     site = target_rows(target, mountainous)
-    sets = [sets_for(settings, calibration, mountainous) for settings in runs]
+    taught = [any(lessons) and settings.method == "aim" for settings in runs]
+    sets = [
+        sets_for(settings, calibration, mountainous, one) for settings, one in zip(runs, taught, strict=True)
+    ]
     pieces: list[list[Aloft]] = [[] for _ in runs]
     for start in range(0, len(rest), _HOURS_TOGETHER):
         first = max(start - ANALYSIS_MEMORY_H, 0)
@@ -93,8 +101,11 @@ def interpolate(
         if not len(rows):
             continue
         filled = network.filled(rest.take_hours(slice(first, start + _HOURS_TOGETHER)))
-        for settings, chosen, piece in zip(runs, sets, pieces, strict=True):
+        for settings, chosen, piece, takes in zip(runs, sets, pieces, taught, strict=True):
             fields = network.lifted(settings, *filled)
+            if takes:
+                hourly = _by_hour(lessons, slice(first, start + _HOURS_TOGETHER), rest.stations)
+                fields |= taught_fields(hourly, fields, filled[1].sun)
             reach = settings.max_distance_km
             piece.append(
                 {name: _at(one, fields, rows, site, stations, reach) for name, one in chosen.items()}
@@ -106,6 +117,18 @@ def interpolate(
         }
         for piece in pieces
     ]
+
+
+def _by_hour(lessons: Sequence[Lesson | None], rows: slice, stations: Sites) -> Columns:
+    """The lessons' coefficients at the stations, shape (hours, stations)."""
+    keys = next(filter(None, lessons)).keys
+    grid, hour = np.full((len(keys), len(lessons[rows]), len(stations)), np.nan, np.float32), 0
+    for _, run in groupby(lessons[rows], id):
+        lesson, *more = run
+        if lesson:
+            grid[:, hour : hour + 1 + len(more)] = lesson.values_at(stations)[:, None]
+        hour += 1 + len(more)
+    return dict(zip(keys, grid, strict=True))
 
 
 def _at(
@@ -120,5 +143,6 @@ def _at(
     offsets = len(members) * np.arange(len(rows))[:, None]
     hourly = hourly._replace(neighbours=(hourly.neighbours + offsets).astype(np.int32))
     cells = rows[:, None] * available.shape[1] + members
-    needed = {name: fields[name].take(cells) for name in chosen.names if name in fields}
+    names = (*chosen.names, *(f"{name}/trust" for name in chosen.names))
+    needed = {name: fields[name].take(cells) for name in names if name in fields}
     return FieldTable(needed, chosen.names, available[:, members]).at(hourly, (len(rows), 1), max_km)

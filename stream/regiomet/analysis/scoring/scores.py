@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from regiomet.model.scorecard import TENTHS, reliability
+
 NINETY_PERCENT = 1.645  # standard deviations either side
 
 
@@ -37,22 +39,20 @@ def brier_scores(probability: np.ndarray, event: np.ndarray, baseline: np.ndarra
         error = np.mean((np.where(np.isnan(given), rate, given) - happened) ** 2)
         return round(float(1 - error / (rate * (1 - rate))), 4) if 0 < rate < 1 else None
 
-    tenth = np.minimum(forecast * 10, 9).astype(int)
-    cases = np.bincount(tenth, minlength=10)
-    reliability = [
-        {
-            "lower": index / 10,
-            "cases": int(cases[index]),
-            "forecast": round(float(forecast[tenth == index].mean()), 4) if cases[index] else None,
-            "observed": round(float(happened[tenth == index].mean()), 4) if cases[index] else None,
-        }
-        for index in range(10)
-    ]
     return {
         "cases": len(happened),
         "base_rate": round(float(rate), 5),
         "brier": round(float(np.mean((forecast - happened) ** 2)), 6),
         "skill": skill(forecast),
         "baseline_skill": skill(simple),
-        "reliability": reliability,
+        "reliability": reliability(tenths(forecast, happened)),
     }
+
+
+def tenths(probability: np.ndarray, event: np.ndarray) -> np.ndarray:
+    """For each tenth of probability: the cases, their summed probability, and the events among them."""
+    known = ~np.isnan(probability + event)
+    tenth = np.minimum(probability[known] * TENTHS, TENTHS - 1).astype(int)
+    return np.column_stack(
+        [np.bincount(tenth, each, TENTHS) for each in (None, probability[known], event[known])]
+    )

@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from regiomet.analysis.fields.hazards import FOG_M
+from regiomet.analysis.fields.hazard_signs import FOG_M
 from regiomet.analysis.stations.gaps import Network
+from regiomet.model.calibration import QUANTITIES
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.station_hours import StationHours, earlier
+
+LOOKAHEAD_H = 6
+SEEN = (*QUANTITIES.values(), "dewpoint_c", "visibility_m", "ground_tmin_c")
 
 
 def later(column: np.ndarray, hours: int) -> np.ndarray:
@@ -24,12 +28,18 @@ def below(column: np.ndarray, limit: float) -> np.ndarray:
 
 
 def observed(settings: AnalysisSettings, hours: StationHours) -> Columns:
-    """Under the names of the fields that estimate them, and the hazards' present states under theirs."""
+    humidity = 1000 * Network(settings, hours.stations).humidity(hours)[0]
+    return outcomes(hours.columns | {"specific_humidity_gkg": humidity})
+
+
+def outcomes(hours: Columns) -> Columns:
+    """From SEEN in consecutive hours, under the names of the fields that estimate them.
+
+    The hazards' present states are under theirs.
+    """
     temperature, visibility = hours["temperature_c"], hours["visibility_m"]
     return {
-        "wind_speed_ms": hours["wind_speed_ms"],
-        "temperature_c": temperature,
-        "specific_humidity_gkg": 1000 * Network(settings, hours.stations).humidity(hours)[0],
+        **{name: hours[name] for name in QUANTITIES.values()},
         "fog_prob_0h": below(visibility, FOG_M),
         "fog_prob_3h": below(lowest_ahead(visibility, 3), FOG_M),
         "fog_prob_6h": below(lowest_ahead(visibility, 6), FOG_M),

@@ -45,7 +45,7 @@ class Network:
     def lifted(self, settings: AnalysisSettings, hours: StationHours, air: Air, nearby: Columns) -> Columns:
         lifted = method_of(settings).lift(self.places, hours, air)
         fields = lifted.fields() | nearby | {name: hours[name] for name in SHOWN} | self.places.descriptors
-        fields["specific_humidity_gkg"] = 1000 * hours["humidity"]
+        fields |= {"specific_humidity_gkg": 1000 * hours["humidity"], "ground_tmin_c": hours["ground_tmin_c"]}
         if settings.fields:
             derived = {
                 "sensible_heat_wm2": heat_fluxes(*lifted.fluxes[:3])[0],
@@ -133,5 +133,6 @@ class Network:
 
     def _borrowed(self, column: np.ndarray) -> np.ndarray:
         values = np.ascontiguousarray(column, np.float32)
-        reach = self.settings.max_distance_km
-        return borrow(values, self.places.position, self._neighbours, self._distances, reach)
+        lent, reach = self.stations.public(values), self.settings.max_distance_km
+        filled = borrow(lent, self.places.position, self._neighbours, self._distances, reach)
+        return filled if lent is values else known_or(values, filled)

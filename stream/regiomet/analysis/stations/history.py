@@ -5,7 +5,7 @@ restarts and batching cannot change it, and neither can any later report.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -19,6 +19,7 @@ from regiomet.analysis.stations.gaps import Network
 from regiomet.analysis.stations.identity import stations_of, stay_put
 from regiomet.analysis.stations.merge import merged
 from regiomet.analysis.stations.rhythm import due
+from regiomet.analysis.stations.stretch import Stretch
 from regiomet.analysis.terrain.site_surfaces import positions_km, with_elevations
 from regiomet.model.observation import Observations
 from regiomet.model.settings import AnalysisSettings
@@ -66,8 +67,9 @@ class History:
     def __init__(self, settings: AnalysisSettings, table: Sites) -> None:
         self.settings, self.table = settings, table
         self.hours: dict[int, Hour] = {}
+        self._private = set(table.ids[table.private])
         self.soundings_needed = {group.needs_soundings for group in chosen_groups(settings.fields)} - {None}
-        self._network: Network | None = None
+        self._networks: dict[str, Network] = {}
 
     def add(self, reports: Observations) -> Counter[int]:
         """Merge `identified` reports in. For each hour, how many of them now stand."""
@@ -103,32 +105,42 @@ class History:
         for time in times:
             del self.hours[time]
 
+    def reported_hours(self) -> list[int]:
+        return [time for time, hour in self.hours.items() if len(hour.reports)]
+
     def snapshots(self, times: Sequence[int]) -> list[Snapshot | None]:
-        """For rising hours; None where no station has anything to tell. Runs of hours share the work."""
+        """For rising hours; None where no station has anything to tell."""
+        found = {}
+        for places, some, fields in self.lifted(times):
+            stacked = np.array(list(fields.values()), np.float32)
+            soundings = _soundings(self._window(some[0] - MEMORY_H * HOUR, some[-1]))
+            for row, time in enumerate(some.tolist()):
+                found[time] = self._snapshot(places.table, time, list(fields), stacked[:, row], soundings)
+        return [found.get(time) for time in times]
+
+    def lifted(self, times: Sequence[int]) -> Iterator[Stretch]:
+        """Runs of hours share the work."""
         window = self._window(times[0] - MEMORY_H * HOUR, times[-1])
         ids = set().union(*(hour.reports.station for hour in window.values()))
         if not ids:
-            return [None] * len(times)
-        soundings = [sounding for hour in window.values() for sounding in hour.soundings]
+            return
+        soundings = _soundings(window)
         ids |= {sounding.station for sounding in soundings} & self.table.row_of.keys()
         reports = [hour.reports for hour in window.values()]
         stations = stations_of(self.table, ids, reports)
         fixed = stay_put(stations, self.table, reports)
         if len(times) > 1 and (not fixed or times[-1] - times[0] > 6 * HOUR * len(times)):
-            return [self.snapshots([time])[0] for time in times]
+            for time in times:
+                yield from self.lifted([time])
+            return
         network = self._network_of(
             stations if fixed else with_elevations(stations, self.settings.max_distance_km)
         )
         first = times[0] - ANALYSIS_MEMORY_H * HOUR
         self._check(network.stations, first, times[-1], keep=fixed)
         fields = network.fields(self._grid(network.stations, first, times[-1], checked=True), soundings)
-        stacked = np.array([column[ANALYSIS_MEMORY_H:] for column in fields.values()], np.float32)
-        return [
-            self._snapshot(
-                network.stations, time, list(fields), stacked[:, (time - times[0]) // HOUR], soundings
-            )
-            for time in times
-        ]
+        grid = Stretch(network.places, np.arange(first, times[-1] + 1, HOUR), fields)
+        yield grid.take((np.array(times) - first) // HOUR)
 
     def _window(self, first: int, last: int) -> dict[int, Hour]:
         return {time: self.hours[time] for time in sorted(self.hours) if first <= time <= last}
@@ -139,9 +151,10 @@ class History:
                 self.hours[time].settled = False
 
     def _network_of(self, stations: Sites) -> Network:
-        if self._network is None or self._network.stations.fingerprint != stations.fingerprint:
-            self._network = Network(self.settings, stations)
-        return self._network
+        """Two are kept: the newest hour's, and that of the day that is being learned from."""
+        network = self._networks.pop(stations.fingerprint, None) or Network(self.settings, stations)
+        self._networks = dict(list(self._networks.items())[-1:]) | {stations.fingerprint: network}
+        return network
 
     def _grid(self, stations: Sites, first: int, last: int, checked: bool) -> StationHours:
         times = np.arange(first, last + 1, HOUR)
@@ -179,11 +192,13 @@ class History:
             return None
         numbers = {name: stations[name][rows] for name in POSITION}
         texts = {name: stations.text(name)[rows] for name in ("name", "terrain")}
+        if stations.private[rows].any():
+            texts["private"] = stations.text("private")[rows]
         fields = dict(zip(names, np.take(values, rows, axis=1), strict=True))
         ascents = newest_ascents(soundings, stations, time) if "at_targets" in self.soundings_needed else []
         refused = {one.station for one in self.hours[time].failures if one.variable in _FLAGGED_IF_REFUSED}
         absent_at, refused_at = (
-            positions_km(stations.take([stations.row_of[station] for station in sorted(ids)]))
+            positions_km(stations.take([stations.row_of[station] for station in sorted(ids - self._private)]))
             for ids in (self._absent(time), refused)
         )
         reporting = Sites(stations.ids[rows], numbers, texts)
@@ -192,7 +207,11 @@ class History:
     def _absent(self, time: int) -> set[str]:
         def ago(hours: int) -> set[str]:
             hour = self.hours.get(time - hours * HOUR)
-            return hour.thermometers if hour else set()
+            return hour.thermometers - self._private if hour else set()
 
         missing = due(ago, MISSED_FOR_H) - ago(0)
         return missing & ago(24) if ago(24) else missing  # some stations close for the night
+
+
+def _soundings(window: dict[int, Hour]) -> list[Sounding]:
+    return [sounding for hour in window.values() for sounding in hour.soundings]

@@ -8,7 +8,7 @@ import numpy as np
 
 from regiomet.analysis.terrain.site_surfaces import positions_km
 from regiomet.model.notices import Notices
-from regiomet.model.observation import COLUMN, Observations
+from regiomet.model.observation import COLUMN, Observations, canonical_station_id
 from regiomet.model.region import Region
 from regiomet.model.site import POSITION, Sites
 from regiomet.tables.aerodromes import aerodromes
@@ -112,3 +112,12 @@ def _synop_id(code: str, table: Sites, places: np.ndarray) -> str:
     if len(km) and km.min() <= _AERODROME_KM and _is_wmo_number(near := table.ids[km.argmin()]):
         return near
     return aerodrome.wmo if numbered is None else ""
+
+
+def id_in_reports(name: str, table: Sites) -> str:
+    """The id that a station goes by, for any of its names."""
+    name = name if name in table.row_of else canonical_station_id(name)
+    if name not in table.row_of and name.upper() in aerodromes():
+        name = name.upper()
+        name = name if name in table.row_of else _synop_id(name, table, positions_km(table)) or name
+    return table.ids[table.row_of[name]] if name in table.row_of else name

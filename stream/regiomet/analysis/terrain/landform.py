@@ -24,11 +24,13 @@ def landform(sites: Sites) -> Columns:
     }
 
 
+def in_mountains(sites: Columns) -> np.ndarray:
+    """Where these descriptors show a surveyed site in mountains."""
+    return np.asarray(sites.get("ruggedness", np.nan) >= _ruggedness(MOUNTAINOUS_RELIEF_M))
+
+
 def is_mountainous(stations: Columns) -> bool:
-    """Whether these descriptors show a surveyed station in mountains."""
-    return "ruggedness" in stations and bool(
-        (stations["ruggedness"] >= _ruggedness(MOUNTAINOUS_RELIEF_M)).any()
-    )
+    return bool((in_mountains(stations) & (stations.get("private") != 1)).any())
 
 
 def _ruggedness(relief_m: np.ndarray | float) -> np.ndarray:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from regiomet.analysis.terrain.coast import coast_distance_km, upwind_water
-from regiomet.analysis.terrain.landform import landform
+from regiomet.analysis.terrain.landform import in_mountains, landform
 from regiomet.model.calibration import LANDFORM
 from regiomet.model.site import SECTOR_VALUES, SECTORS, TERRAIN_Z0_M, Sites
 from regiomet_kernels import constants
@@ -67,6 +67,8 @@ class SiteSurfaces:
         self.waves = self.water & no_z0  # on open water z0 follows the wind, unless the table gives it
         class_z0 = np.array([TERRAIN_Z0_M.get(name, TYPICAL_Z0_M) for name in terrain], np.float32)
         class_z0[self.water] = TERRAIN_Z0_M["sea"]
+        # A terrain class is half a guess.
+        self.roughness_guessed = (no_z0 * ~self.water * np.where(terrain == "", 1, 0.5)).astype(np.float32)
         self.log_z0 = np.log(np.minimum(np.where(no_z0[:, None], class_z0[:, None], z0), ROUGHEST_Z0_M))
         self.mean_log_z0 = self.log_z0.mean(axis=1, dtype=np.float64).astype(np.float32)
 
@@ -79,12 +81,15 @@ class SiteSurfaces:
 
     @cached_property
     def descriptors(self) -> dict[str, np.ndarray]:
+        lie = landform(self.table)
         return {
             "shore": np.exp(-self.coast_km / 3).round(6),  # tiny numbers are slow on some processors
             "coast": np.exp(-self.coast_km / 25),
             "mean_exposure": exposure(self.mean_log_z0),
             "upland": upland(self.elevation),
-        } | landform(self.table)
+            "undescribed": self.roughness_guessed * ~in_mountains(lie),
+            "private": self.table.private.astype(np.float32),
+        } | lie
 
     @cached_property
     def surveyed(self) -> np.ndarray:
@@ -138,7 +143,10 @@ def positions_km(sites: Sites) -> np.ndarray:
 def with_elevations(stations: Sites, reach_km: float) -> Sites:
     """Where a station has no elevation, that of the stations around, if any are within reach."""
     elevation, position = stations["elevation_m"].copy(), positions_km(stations)
-    rows, known = np.flatnonzero(np.isnan(elevation)), np.flatnonzero(~np.isnan(elevation))
+    rows, known = (
+        np.flatnonzero(np.isnan(elevation)),
+        np.flatnonzero(~np.isnan(elevation) & ~stations.private),
+    )
     if not len(rows) or not len(known):
         return stations
     order = nearby_order(position[rows])

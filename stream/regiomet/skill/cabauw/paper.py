@@ -21,7 +21,7 @@ def paper_experiment(
     scored, pool = archive.rows([CABAUW], "--paper"), archive.rows(NEIGHBOURS, "--paper")
     runs = {}
     for height, methods in METHODS_BY_HEIGHT.items():
-        via = replace(settings, reference_height_m=float(height))
+        via = replace(settings, reference_height_m=float(height), learning=False)
         result = summarise(
             leave_each_out(archive, via, calibration, Trial(scored, pool, methods)), AlertSettings()
         )

@@ -39,9 +39,9 @@ def fit_covariances(
     station. Its matrix is summed once for each list of neighbours.
     """
     fields, places = network.fields(hours), network.places
-    stations = station_rows(places.position, places.elevation, places.descriptors)
     reach = REACH_OVER_MAX_DISTANCE * network.settings.max_distance_km
     mountainous = is_mountainous(places.descriptors)
+    stations = station_rows(places.position, places.elevation, places.descriptors, mountainous)
 
     def fitted(quantity: str, model: QuantityModel) -> QuantityModel:
         def weighting(terms: np.ndarray) -> Weighting:
@@ -52,7 +52,9 @@ def fit_covariances(
 
         start = np.concatenate([PRIOR if plain else model.covariance, LANDFORM_PRIOR])
         free = np.repeat([plain, mountainous], [len(PRIOR), len(LANDFORM_PRIOR)])
-        terms = _fit(fields[COMPARED[quantity]], stations, scored, weighting, start, free)
+        terms = _fit(
+            hours.stations.public(fields[COMPARED[quantity]]), stations, scored, weighting, start, free
+        )
         landform = terms[len(PRIOR) :] if mountainous else model.landform
         return replace(model, covariance=terms[: len(PRIOR)], landform=landform)
 

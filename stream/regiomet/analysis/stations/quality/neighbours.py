@@ -29,7 +29,7 @@ def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
     order = np.lexsort(place.T[::-1])
     pool = np.zeros_like(verdict.passed["temperature_c"])
     for name, tolerance in TOLERANCES.items():
-        column = dewpoint if name == "dewpoint_c" else hours[name]
+        column = hours.stations.public(dewpoint if name == "dewpoint_c" else hours[name])
         found = _compare(_levelled(name, column, hours.stations), place, order, tolerance.agreement, first)
         room = _room(name, found, tolerance, hours, dewpoint)
         if name == "temperature_c":

@@ -1,0 +1,91 @@
+"""A day's errors as cases for the regressions.
+
+Each is linearised about what was applied, so a fading sum of days converges as Newton's method would. No
+single error counts for more than a few standard deviations.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from regiomet.analysis.aim.corrections import GAINS, HABITS, OWN_WIDTHS, WIDTHS
+from regiomet.analysis.fields.core import SD_FIELDS
+from regiomet.analysis.fields.hazard_odds import ODDS
+from regiomet.analysis.learning.exam import SENSED, SILENT, UNSEEN
+from regiomet.analysis.learning.normal_equations import summed
+from regiomet.analysis.scoring.scores import NINETY_PERCENT
+from regiomet.model.calibration import PROBABILITIES, QUANTITIES
+from regiomet.model.columns import Columns, unknown_where
+from regiomet.model.lesson import Regression
+
+_LARGEST_SD, _LARGEST_COOLING_K, _COOLING_SD_K = 3.0, 5.0, 1.4
+_MISSES_PER_LN = 0.25  # how fast the share outside the band falls with ln of its width
+_CASES_A_DAY = 8  # so that a three-hourly station counts as much as an hourly one
+_ODD_MEAN_SQUARE, _WILD_MEAN_SQUARE = 7.0, 30.0  # of a day's errors, in standard deviations
+_DRY_K, _DRY_SHARE, _DRY_FOG_WEIGHT = 4.0, 0.25, 0.1
+
+
+class Evidence(NamedTuple):
+    regression: Regression
+    quantity: str | None  # whose odd days it leaves out
+    sums: np.ndarray  # a row a station
+
+
+def evidence(day: Columns) -> Iterator[Evidence]:
+    """`day` is an exam's, with what happened under the names of the estimates."""
+
+    def of(regression: Regression, quantity: str | None, weight: np.ndarray, pull: np.ndarray) -> Evidence:
+        terms = np.array([day[key] for key in regression.keys])
+        return Evidence(
+            regression, quantity, summed(terms, weight, pull + weight * day[regression.name], _CASES_A_DAY)
+        )
+
+    for quantity, name in QUANTITIES.items():
+        for view, mean, width in ((UNSEEN, GAINS, WIDTHS), (SILENT, HABITS, OWN_WIDTHS)):
+            estimate, sd = day[f"{view}:{name}"], day[f"{view}:{SD_FIELDS[quantity]}"]
+            error, slope = (day[name] - estimate) / sd, (1 if quantity == "temperature" else estimate) / sd
+            yield of(
+                mean[quantity], quantity, slope * slope, slope * np.clip(error, -_LARGEST_SD, _LARGEST_SD)
+            )
+            missed = unknown_where(np.abs(error) > NINETY_PERCENT, error)
+            # The band must hold on odd days too, so only a wild one is left out.
+            weight = unknown_where(~_beyond(error, _WILD_MEAN_SQUARE) | (view == SILENT), error)
+            gate = None if view == UNSEEN else quantity
+            yield of(width[quantity], gate, weight, weight * (missed - 0.1) / _MISSES_PER_LN)
+
+    credit = _credit_for_fog(day)
+    for output, odds in ODDS.items():
+        name = output if output in PROBABILITIES else "min_temperature_6h_c"
+        for view, regression in zip((UNSEEN, SILENT, SENSED, SENSED), odds, strict=True):
+            if f"{view}:{name}" not in day:
+                continue
+            estimate = day[f"{view}:{name}"]
+            if output.startswith("fog"):
+                share = credit if regression.pooled else 1
+                yield of(regression, None, share * estimate * (1 - estimate), share * (day[name] - estimate))
+            elif output in PROBABILITIES:
+                yield of(regression, "temperature", estimate * (1 - estimate), day[name] - estimate)
+            else:
+                weight = np.full_like(estimate, _COOLING_SD_K**-2)
+                more = np.clip(estimate - day[name], -_LARGEST_COOLING_K, _LARGEST_COOLING_K)
+                yield of(regression, "temperature", weight, weight * more)
+
+
+def _credit_for_fog(day: Columns) -> np.ndarray:
+    """Hours of fog in dry air are smoke, dust or a faulty sensor."""
+    dry = (day["fog"] == 1) & (day["temperature_c"] - day["dewpoint_c"] > _DRY_K)
+    suspect = dry.sum(axis=0) > _DRY_SHARE * np.isfinite(day["fog"]).sum(axis=0)
+    return np.where(suspect, _DRY_FOG_WEIGHT, 1).astype(np.float32)
+
+
+def attendance(day: Columns, quantity: str) -> tuple[np.ndarray, np.ndarray]:
+    """The stations that could be judged, and those whose day was far from all that is known of them."""
+    name = QUANTITIES[quantity]
+    errors = (day[name] - day[f"{SILENT}:{name}"]) / day[f"{SILENT}:{SD_FIELDS[quantity]}"]
+    return np.isfinite(errors).any(axis=0), _beyond(errors, _ODD_MEAN_SQUARE)
+
+
+def _beyond(errors: np.ndarray, mean_square: float) -> np.ndarray:
+    total = np.cumsum(np.nan_to_num(np.square(errors)), axis=0)[-1]  # unlike sum, always in one order
+    return total > mean_square * np.isfinite(errors).sum(axis=0)

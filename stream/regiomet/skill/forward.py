@@ -1,0 +1,53 @@
+"""The learning, run through an archive as the service would have run it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from regiomet.analysis.learning.exam import SENSED, SILENT, UNSEEN
+from regiomet.analysis.learning.learner import Learner, day_of
+from regiomet.analysis.learning.memory import read_memory
+from regiomet.analysis.scoring.drift import NEEDED
+from regiomet.analysis.scoring.sheet import Sheet, joined
+from regiomet.model.calibration import PROBABILITIES, Calibration
+from regiomet.model.lesson import Lesson
+from regiomet.model.settings import AnalysisSettings, ClosingSettings
+from regiomet.model.station_hours import StationHours
+from regiomet.skill.past import ArchivedPast
+
+KEPT_OUT_GROUPS = 3
+_WITH_SENSOR = (*(f"{SENSED}:{name}" for name in PROBABILITIES), *NEEDED)
+
+
+class Forward(NamedTuple):
+    settings: AnalysisSettings
+    calibration: Calibration
+
+    def lessons(self, hours: StationHours) -> Sequence[Lesson | None]:
+        """For each of the hours."""
+        learner = self._learner(hours)
+        learner.views = (UNSEEN, SILENT)
+        learner.lesson_for(int(hours.times[-1]))
+        days = [day_of(time) for time in hours.times.tolist()]
+        in_force = {day: learner.in_force(day) for day in set(days)}
+        return [in_force[day] for day in days]
+
+    def with_sensors(self, hours: StationHours) -> Sheet:
+        """Every station as a target's own sensor, which has its whole past to learn from."""
+        learner, days = self._learner(hours), []
+        learner.on_day = lambda _, sheet: days.append(_copied(sheet.only(_WITH_SENSOR)))
+        learner.take_days(day_of(hours.times[-1]))
+        kept = [sheet.take(np.isin(sheet.times, hours.times)) for sheet in days]
+        return joined(kept, hours.times)
+
+    def _learner(self, hours: StationHours) -> Learner:
+        settings = replace(self.settings, method="aim", fields=("hazards",))
+        past, window_h = ArchivedPast(settings, hours), ClosingSettings().late_window_h
+        return Learner(settings, self.calibration, past, window_h, read_memory(settings.learned))
+
+
+def _copied(sheet: Sheet) -> Sheet:
+    """Its columns are views, which would keep the whole exam in memory."""
+    return sheet._replace(columns={name: column.copy() for name, column in sheet.columns.items()})
