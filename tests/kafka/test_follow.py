@@ -56,3 +56,20 @@ async def test_says_when_it_has_delivered_what_was_there(kafka_settings):
     following.cancel()
     await asyncio.wait([following])
     assert len(early) == 2 * MOST_RECORDS + 1
+
+
+async def test_a_backlog_can_be_passed_over(kafka_settings):
+    caught_up, seen = asyncio.Event(), []
+    await ensure_topics(kafka_settings, [Stream.SCORECARD])
+    async with clients.producer(kafka_settings) as producer:
+        for number in range(9):
+            await producer.send_and_wait(kafka_settings.topic(Stream.SCORECARD), b"%d" % number)
+    following = asyncio.create_task(
+        follow(
+            kafka_settings, [Stream.SCORECARD], 3600, lambda _, new: seen.extend(new), caught_up, only_last=2
+        )
+    )
+    await asyncio.wait_for(caught_up.wait(), 90)
+    following.cancel()
+    await asyncio.wait([following])
+    assert seen == [b"7", b"8"]

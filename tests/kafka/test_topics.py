@@ -22,9 +22,7 @@ async def by_hand(settings, name, partitions):
 
 async def test_replicas_that_start_together_agree_on_the_topics(kafka_settings):
     first, second = await asyncio.gather(*(ensure_job_topics(kafka_settings, JOBS) for _ in range(2)))
-    assert (
-        first == second == {"raw": 4, "observations": 1, "hours": 4, "values": 4, "alerts": 4, "rejected": 1}
-    )
+    assert first == second == dict.fromkeys(Stream, 4) | {"observations": 1, "rejected": 1, "scorecard": 1}
     async with clients.admin(kafka_settings) as admin:
         state = ConfigResource(
             ConfigResourceType.TOPIC, kafka_settings.state_topic("collect"), {"cleanup.policy": None}

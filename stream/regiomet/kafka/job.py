@@ -8,7 +8,7 @@ from aiokafka import TopicPartition
 
 from regiomet.kafka.client.errors import KafkaUnavailable
 from regiomet.kafka.settings import KafkaSettings
-from regiomet.kafka.topics import Topic, ensure, state_topic, stream_topic, warn_once
+from regiomet.kafka.topics import Topic, ensure, scorecard_topic, state_topic, stream_topic, warn_once
 from regiomet.stages.contract import Stage, Stream
 
 PartitionCounts = Mapping[Stream, int]  # numbers of partitions
@@ -47,6 +47,7 @@ class Monitor(Protocol):
 async def ensure_job_topics(settings: KafkaSettings, jobs: Sequence[Job]) -> PartitionCounts:
     """Create what is missing, and refuse partition counts that would split an hour or strand state."""
     streams = {stream: stream_topic(settings, stream) for stream in Stream}
+    streams[Stream.SCORECARD] = scorecard_topic(settings)
     stateful = [job for job in jobs if job.stateful]
 
     def wanted(existing: Mapping[str, int]) -> list[Topic]:
@@ -58,7 +59,8 @@ async def ensure_job_topics(settings: KafkaSettings, jobs: Sequence[Job]) -> Par
                 topics[source.name] = replace(source, partitions=count)
                 topics[state] = state_topic(settings, job.name, count)
             else:  # the first release had none, and its deployments may have no right to create one
-                topics[state] = replace(state_topic(settings, job.name, 1), optional=True)
+                risk = "a stage stops if Kafka forgets its offsets"
+                topics[state] = replace(state_topic(settings, job.name, 1), without_it=risk)
         return list(topics.values())
 
     counts = await ensure(settings, wanted)
@@ -76,4 +78,4 @@ async def ensure_job_topics(settings: KafkaSettings, jobs: Sequence[Job]) -> Par
             f"shards is {settings.shards}, but this service has {shards}, fixed by the partitions of {name}."
             f" Set --shards {shards}; for another number, start a service under a new --topic-prefix"
         )
-    return {stream: counts[topic.name] for stream, topic in streams.items()}
+    return {stream: counts[topic.name] for stream, topic in streams.items() if topic.name in counts}

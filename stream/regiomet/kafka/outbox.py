@@ -1,11 +1,13 @@
 """Sort one step's outputs into record batches, as they are made."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 
 from aiokafka import TopicPartition
 from aiokafka.partitioner import murmur2
 
 from regiomet.kafka.client.record_batch import BATCH_BYTES, Record, RecordBatch, batch_of, batches_of
+from regiomet.kafka.courier import MOST_WAITING
 from regiomet.kafka.job import PartitionCounts
 from regiomet.kafka.settings import KafkaSettings
 from regiomet.kafka.topics import LARGEST_RECORD_BYTES
@@ -29,6 +31,7 @@ class Outbox:
     def __init__(self, settings: KafkaSettings, counts: PartitionCounts, state: TopicPartition) -> None:
         self.state_changes: dict[str, bytes | None] = {}
         self.reports: list[Measurement | Published] = []
+        self.scorecards: deque[Outgoing] = deque(maxlen=MOST_WAITING)  # for the courier
         self._settings, self._counts, self._state = settings, counts, state
         self._waiting: dict[TopicPartition, list[Record]] = {}
         self._waiting_bytes: dict[TopicPartition, int] = {}
@@ -36,7 +39,9 @@ class Outbox:
     def batches(self, outputs: Iterable[Output]) -> Iterator[list[Addressed]]:
         """Batches that come in one list can share their requests to Kafka."""
         for output in outputs:
-            if isinstance(output, Outgoing):
+            if isinstance(output, Outgoing) and output.stream is Stream.SCORECARD:
+                self.scorecards.append(output)
+            elif isinstance(output, Outgoing):
                 headers = [] if output.arrived is None else [(ARRIVED_HEADER, b"%r" % float(output.arrived))]
                 place = self._place(output.stream, output.partition, output.key)
                 yield from self._add(place, (output.key, output.value, headers))

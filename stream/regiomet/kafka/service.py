@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable, Sequence
 
 from regiomet.kafka.client import record_batch
+from regiomet.kafka.courier import Courier
 from regiomet.kafka.job import Job, Monitor
 from regiomet.kafka.membership import Member
 from regiomet.kafka.progress import Progress
@@ -31,8 +32,8 @@ class Service:
     ) -> None:
         runner.check_skips([kafka.topic(job.source) for job in jobs])
         self._monitor, self._warm_up, self._warm = monitor, warm_up, False
-        self._progress = Progress(kafka, jobs, monitor)
-        shared = Shared(kafka, runner, self._progress, monitor)
+        self._progress, self._courier = Progress(kafka, jobs, monitor), Courier(kafka)
+        shared = Shared(kafka, runner, self._progress, monitor, self._courier)
         self._members = [Member(job, jobs, shared) for job in jobs if job.name in runner.stage]
 
     def faults(self) -> list[str]:
@@ -49,6 +50,7 @@ class Service:
         """Until cancelled. It then finishes the steps in hand and leaves its groups."""
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._progress.run())
+            tasks.create_task(self._courier.run())
             tasks.create_task(self._announce())
             # Before joining: a replica must not take partitions from the others while it cannot work.
             for warm_up in (self._warm_up, record_batch.warm_up):

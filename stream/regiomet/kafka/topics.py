@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -24,7 +24,9 @@ _LARGEST_BATCH_BYTES = 8 * 2**20
 LARGEST_RECORD_BYTES = _LARGEST_BATCH_BYTES - 2**16  # room for framing, even if nothing compresses
 _LARGE = {"max.message.bytes": str(_LARGEST_BATCH_BYTES)}
 # Kafka compacts only segments that it has closed, and all the others are read at a restore.
-_COMPACTED = {"cleanup.policy": "compact", "segment.bytes": str(50 * 2**20), "segment.ms": "14400000"}
+_SHORT_SEGMENTS = {"segment.bytes": str(50 * 2**20), "segment.ms": "14400000"}
+_COMPACTED = {"cleanup.policy": "compact"} | _SHORT_SEGMENTS
+_TWO_DAYS = {"retention.ms": "172800000"} | _SHORT_SEGMENTS
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Topic:
     name: str
     partitions: int
     config: Mapping[str, str] = field(default_factory=dict)
-    optional: bool = False
+    without_it: str = ""  # what is given up, if the service can run without this topic
 
     def __str__(self) -> str:
         details = [f"partitions={self.partitions}", *(f"{key}={value}" for key, value in self.config.items())]
@@ -40,9 +42,16 @@ class Topic:
 
 
 def stream_topic(settings: KafkaSettings, stream: Stream) -> Topic:
+    if stream is Stream.SCORECARD:
+        return Topic(settings.topic(stream), 1, _LARGE | _TWO_DAYS)
     partitions = 1 if stream in (Stream.OBSERVATIONS, Stream.REJECTED) else settings.shards
     large = stream in (Stream.OBSERVATIONS, Stream.HOURS, Stream.REJECTED)
     return Topic(settings.topic(stream), partitions, _LARGE if large else {})
+
+
+def scorecard_topic(settings: KafkaSettings) -> Topic:
+    """Deployments of earlier releases lack it, and may have no right to create it."""
+    return replace(stream_topic(settings, Stream.SCORECARD), without_it="the desk has no scorecard")
 
 
 def state_topic(settings: KafkaSettings, stage: str, partitions: int) -> Topic:
@@ -67,11 +76,11 @@ async def ensure(
         missing = [topic for topic in topics if topic.name not in existing]
         refused = await _create(admin, settings, missing) if missing else {}
         lacking = [topic for topic in missing if topic.name in refused]
-        if needed := [topic for topic in lacking if not topic.optional]:
+        if needed := [topic for topic in lacking if not topic.without_it]:
             reason, names = refused[needed[0].name], "; ".join(map(str, lacking))
             raise KafkaUnavailable(f"topics are missing or hidden by ACLs, and {reason}: {names}")
         for topic in lacking:
-            warn_once(f"create topic {topic}: without it, a stage stops if Kafka forgets its offsets")
+            warn_once(f"create topic {topic}: without it, {topic.without_it}")
         topics = [topic for topic in topics if topic not in lacking]
         while any(topic.name not in existing for topic in topics):
             await asyncio.sleep(0.05)

@@ -13,6 +13,7 @@ from aiokafka import TopicPartition
 from regiomet.kafka import poison
 from regiomet.kafka.client.bookmark import Bookmark
 from regiomet.kafka.client.reader import open_reader
+from regiomet.kafka.courier import Courier
 from regiomet.kafka.inbox import Delivery, Inbox
 from regiomet.kafka.job import Job, Monitor, PartitionCounts
 from regiomet.kafka.outbox import Outbox
@@ -38,6 +39,7 @@ class Shared:
     runner: RunnerSettings
     progress: Progress
     monitor: Monitor
+    courier: Courier
 
 
 class Worker:
@@ -51,6 +53,7 @@ class Worker:
         self._job, self._partition, self._counts = job, partition, counts
         self._kafka, self._progress, self._monitor = shared.kafka, shared.progress, shared.monitor
         self._runner, self._timeout_s = shared.runner, shared.runner.step_timeout_s
+        self._courier = shared.courier
         self._make_stage = partial(job.make_stage, partition, counts[Stream.HOURS])
         self._name = f"{job.name}[{partition}]"
         self._context = {"stage": job.name, "partition": partition}
@@ -112,6 +115,7 @@ class Worker:
             self._note(self._owner.bookmark)
         if self._had_output or deliveries:
             self._monitor.time_step(self._job.name, time.monotonic() - began)
+        self._courier.take(outbox.scorecards)
         self._monitor.record(outbox.reports, self._name)
         self._log(deliveries, outbox)
 

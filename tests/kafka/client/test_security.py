@@ -20,6 +20,7 @@ from regiomet.model.errors import SettingsError
 from regiomet.stages.contract import Stream
 from tests.kafka.fixtures import unique_settings
 from tests.kafka.outside import QUIET, Sender, read_at_least, until
+from tests.kafka.test_courier import SCORING
 from tests.kafka.toy_service import ToyService
 
 PASSWORD = "correct-horse-battery"
@@ -167,6 +168,21 @@ def test_it_says_what_it_lacks_and_goes_on_once_it_is_given(guarded, files):
             assert not toy.service.faults()
             grant(settings, [acl for acl in acls if (acl[0], acl[3]) == (resource, operation)])
         assert [record.value() for record in read_at_least(settings, Stream.VALUES, 1)] == [b"5"]
+
+
+def test_a_scorecard_topic_that_it_may_only_read_does_not_hold_it_up(guarded, files, caplog):
+    settings = open_settings(guarded)
+    create_topics(settings)
+    grant(settings, documented_acls())
+    topic = settings.topic(Stream.SCORECARD)
+    denial = rd.AclBinding("topic", topic, "literal", "User:regiomet", "*", "write", "deny")
+    admin = rd.AdminClient(QUIET | {"bootstrap.servers": settings.bootstrap})
+    admin.create_acls([denial])[denial].result()
+    with ToyService(secured(settings, files, "SASL_SSL PLAIN"), SCORING):
+        Sender(settings).send([b"5"])
+        until(lambda: "a scorecard was dropped (TopicAuthorizationFailedError)" in caplog.text)
+        Sender(settings).send([b"6"])
+        assert [record.value() for record in read_at_least(settings, Stream.VALUES, 2)] == [b"5", b"11"]
 
 
 async def test_a_feed_needs_only_to_write(guarded, files):
