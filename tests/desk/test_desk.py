@@ -35,7 +35,7 @@ def test_status(desk):
     assert status["time"] == format_time(FOGGY_HOUR)
     assert status["targets_with_values"] == status["targets"] == len(usual_setup().targets)
     assert status["stations_reporting"] == status["stations"] == len(usual_setup().stations)
-    assert status["ignored_records"] == {"values": 0, "alerts": 0, "hours": 0}
+    assert status["ignored_records"] == {"values": 0, "alerts": 0, "hours": 0, "scorecard": 0}
     assert status["setup_mismatch"] is False
 
 

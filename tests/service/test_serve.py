@@ -1,5 +1,6 @@
 """`regiomet serve` as users run it: a real process, real Kafka, and an independent client."""
 
+import asyncio
 import json
 import signal
 import subprocess
@@ -11,12 +12,16 @@ from dataclasses import replace
 import pytest
 
 from regiomet.kafka.local.broker import free_port
+from regiomet.kafka.topics import ensure_topics
 from regiomet.model.times import HOUR, format_time
 from regiomet.stages.contract import Stream
+from tests.desk.samples import scattered
+from tests.desk.scorecards import simulated_scorecard
 from tests.kafka.fault_run import Plan, fault_run
 from tests.kafka.fixtures import unique_settings
 from tests.kafka.outside import Sender, until
 from tests.kafka.replica import Replica
+from tests.kafka.test_courier import without_scorecard_topic
 from tests.kafka.weather import (
     final_values,
     knmi_hours,
@@ -29,6 +34,7 @@ from tests.kafka.weather import (
 
 STATIONS = ("06260", "06240", "06344", "06348", "06356")
 TARGETS = 8
+LARGE = {"message.max.bytes": 8_000_000}
 
 
 @pytest.fixture
@@ -130,6 +136,22 @@ def test_deadline_late_future_and_unreadable_reports(kafka_settings, targets):
         [warning] = [event["message"] for event in replica.events() if event["level"] != "info"]
         assert warning.startswith(f"refused 1 reports for {format_time(hour - 9 * HOUR)}")
         assert replica.events()[-1]["message"] == "stopped"
+
+
+def test_the_desk_works_without_the_scorecard_topic_and_reads_it_once_it_is_made(kafka_settings, targets):
+    kafka = without_scorecard_topic(replace(kafka_settings, shards=1))
+    with Replica(kafka, "--targets", targets, "--no-create-topics") as replica:
+        until(lambda: replica.ready().metric("active_alerts") == 0, "the desk's gauges")
+        assert json.loads(replica.get("/api/v1/scorecard")[1])["time"] is None
+        asyncio.run(ensure_topics(kafka_settings, [Stream.SCORECARD]))
+        card = simulated_scorecard(scattered(8000))
+        sender = Sender(
+            replace(kafka, topic_prefix="other", raw_topic=kafka.topic(Stream.SCORECARD)), **LARGE
+        )
+        sender.send([card.to_bytes()])
+        until(lambda: replica.metric("scorecard_timestamp_seconds") == card.time, "the scorecard")
+        [warning] = [event["message"] for event in replica.events() if event["level"] != "info"]
+        assert warning.endswith("without it, the desk has no scorecard")
 
 
 def test_a_rolling_change_of_targets_is_noticed_and_keeps_the_alerts(kafka_settings, data, tmp_path):

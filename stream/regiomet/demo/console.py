@@ -46,7 +46,7 @@ class Console:
 
     def take(self, stream: Stream, values: list[bytes]) -> None:
         """From any thread."""
-        if stream is Stream.HOURS:
+        if stream in (Stream.HOURS, Stream.SCORECARD):
             return
         with self._lock:
             for record in map(orjson.loads, values):

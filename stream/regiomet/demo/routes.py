@@ -19,7 +19,7 @@ from regiomet.stages.contract import Incoming, Outgoing, OutgoingBlock, Stream
 from regiomet.stages.pipeline import Pipeline
 from regiomet.stages.setup import Setup
 
-SHOWN = (Stream.HOURS, Stream.VALUES, Stream.ALERTS, Stream.REJECTED)
+SHOWN = (Stream.HOURS, Stream.VALUES, Stream.ALERTS, Stream.REJECTED, Stream.SCORECARD)
 TICK_S = 0.5
 
 

@@ -70,7 +70,7 @@ class Show:
                 await asyncio.sleep(REFRESH_S)
 
     def _deliver(self, stream: Stream, values: list[bytes]) -> None:
-        if stream in self._desk.look_back_s:
+        if stream is not Stream.REJECTED:
             self._desk.take(stream, values)
         self._console.take(stream, values)
 

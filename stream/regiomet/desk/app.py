@@ -15,9 +15,11 @@ from regiomet.desk.api.alerts import AlertApi
 from regiomet.desk.api.map import MapApi
 from regiomet.desk.api.network import NetworkApi
 from regiomet.desk.api.places import PointApi, TargetApi
+from regiomet.desk.api.scorecard import ScorecardApi
 from regiomet.desk.api.support import PREFIX, Body, Lane, Query, error_response, not_found
 from regiomet.desk.gauges import DeskGauges
 from regiomet.desk.point_heights import PointHeights
+from regiomet.desk.scorecard_gauges import scorecard_gauges
 from regiomet.desk.settings import DeskSettings
 from regiomet.desk.store.state import DeskState
 from regiomet.model.text import shown
@@ -34,9 +36,10 @@ class Desk(Collector):
     def __init__(self, setup: Setup, settings: DeskSettings, heights: PointHeights | None = None) -> None:
         self.setup, self._state, self._heights = setup, DeskState(setup, settings), heights
         self._gauges = DeskGauges(self._state)
+        points = partial(PointApi, heights=heights)
         self._apis = [
             {route.path: route for route in api(self._state).routes()}
-            for api in (NetworkApi, MapApi, AlertApi, TargetApi, partial(PointApi, heights=heights))
+            for api in (NetworkApi, MapApi, AlertApi, TargetApi, points, ScorecardApi)
         ]
         # How far back a starting replica reads. Of many targets, only values that can still be fresh.
         affordable_s = min(_VALUES_AT_START / len(setup.targets) * HOUR, _DAY_AND_MARGIN_S)
@@ -47,11 +50,13 @@ class Desk(Collector):
         }
 
     def take(self, stream: Stream, values: list[bytes]) -> None:
-        """Read records of the values, alerts or hours stream, from any thread and in any order."""
+        """Read records of the values, alerts, hours or scorecard stream, from any thread and in any order."""
         self._state.take(stream, values)
 
     def successor(self, setup: Setup) -> "Desk":
-        return Desk(setup, self._state.settings, self._heights)
+        successor = Desk(setup, self._state.settings, self._heights)
+        successor._state.scorecard = self._state.scorecard  # it does not depend on this replica's tables
+        return successor
 
     def become(self, successor: "Desk") -> None:
         """From now on the routes and gauges show what the successor takes."""
@@ -61,7 +66,8 @@ class Desk(Collector):
         registry.register(self)
 
     def collect(self) -> Iterator[Metric]:
-        return self._gauges.collect()
+        yield from self._gauges.collect()
+        yield from scorecard_gauges(self._state.scorecard.held, self._state.settings.station_series_limit)
 
     def add_routes(self, app: web.Application) -> None:
         paths = [path for routes in self._apis for path in routes]

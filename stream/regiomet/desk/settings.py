@@ -28,6 +28,9 @@ class DeskSettings:
     )
     watch_limit: int = setting(100, "most targets that get weather gauges", within=(0, 5000))
     alert_series_limit: int = setting(500, "most active alerts that get a gauge each", within=(0, 10_000))
+    station_series_limit: int = setting(
+        200, "most stations that get gauges of their scores", within=(0, 2000)
+    )
     cap_sender: str = setting(
         "regiomet@localhost", "sender of the CAP messages, such as weather@example.org", parse=_cap_sender
     )

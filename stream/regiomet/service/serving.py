@@ -6,14 +6,17 @@ import signal
 import sys
 
 from regiomet.desk.app import Desk
+from regiomet.desk.store.latest_scorecard import NEWEST_RECORDS
 from regiomet.kafka.follow import follow
 from regiomet.kafka.service import Service
 from regiomet.kafka.settings import KafkaSettings
+from regiomet.model.times import DAY
 from regiomet.service.health import Health
 from regiomet.service.metrics import Metrics
 from regiomet.service.server import create_app, listening
 from regiomet.service.settings import WebSettings
 from regiomet.service.tables import Tables
+from regiomet.stages.contract import Stream
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +47,7 @@ async def serve(
         tasks.create_task(service.run())
         tasks.create_task(tables.watch(metrics))
         if desk:
+            tasks.create_task(_follow_scorecards(desk, kafka))
             following = await _catch_up(desk, kafka, tasks)
             desk.register(metrics.registry)
             while True:
@@ -52,6 +56,11 @@ async def serve(
                 desk.become(successor)
                 for task in superseded:
                     task.cancel()
+
+
+async def _follow_scorecards(desk: Desk, kafka: KafkaSettings) -> None:
+    """Nothing waits for this, since the topic may be missing for good."""
+    await follow(kafka, [Stream.SCORECARD], 2 * DAY, desk.take, only_last=NEWEST_RECORDS, pause_factor=6)
 
 
 async def _catch_up(desk: Desk, kafka: KafkaSettings, tasks: asyncio.TaskGroup) -> list[asyncio.Task[None]]:

@@ -4,17 +4,19 @@ const PLACE = ["target", "latitude", "longitude", "terrain", "elevation_m"];
 const current = () => new URLSearchParams(location.hash.slice(1));
 
 export const chosenLayer = () => current().get("layer");
+export const chosenScorecard = () => current().get("scorecard");
 
 export function chosenPlace() {
   const given = [...current()].filter(([name]) => PLACE.includes(name));
   return given.length ? Object.fromEntries(given) : null;
 }
 
-function go(layer, place) {
+function go(layer, place, scorecard) {
   location.hash = new URLSearchParams(
-    Object.entries({ ...place, layer }).filter(([, value]) => value != null),
+    Object.entries({ ...place, layer, scorecard }).filter(([, value]) => value != null),
   );
 }
 
 export const chooseLayer = (layer) => go(layer, chosenPlace());
 export const choosePlace = (place) => go(chosenLayer(), place);
+export const chooseScorecard = (window) => go(chosenLayer(), chosenPlace(), window);

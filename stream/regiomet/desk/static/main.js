@@ -1,5 +1,5 @@
 // Starts the desk, and keeps it up to date: polls the status, and loads again whatever has a new version.
-import { chooseLayer, choosePlace, chosenLayer, chosenPlace } from "./address.js";
+import { chooseLayer, choosePlace, chooseScorecard, chosenLayer, chosenPlace, chosenScorecard } from "./address.js";
 import { AlertList } from "./alerts.js";
 import { get, ignoreOutage } from "./api.js";
 import { byId } from "./dom.js";
@@ -7,6 +7,7 @@ import { Freshness } from "./freshness.js";
 import { Layers } from "./layers.js";
 import { MapView } from "./map.js";
 import { Panel } from "./panel.js";
+import { Scorecard } from "./scorecard.js";
 import { listenForSearch } from "./search.js";
 import { Targets } from "./targets.js";
 import { showTip, targetAt } from "./tip.js";
@@ -17,6 +18,7 @@ const MOST_NAMED = 1000;
 const POLLS_TO_AWAIT_SHARDS = 5;
 
 const freshness = new Freshness();
+const scorecard = new Scorecard();
 const map = new MapView(
   (thing) => chooseOnMap(thing).catch(ignoreOutage),
   (thing, pointer) => showTip(map, thing, pointer),
@@ -39,6 +41,7 @@ async function chooseOnMap({ row, place }) {
 function open(place) {
   opener = document.activeElement;
   choosePlace(place);
+  byId("scorecard").hidden = true;
   byId("panel").hidden = false;
   byId("place-name").focus({ preventScroll: true });
   byId("panel").scrollIntoView();
@@ -90,8 +93,12 @@ async function start() {
     ),
     part(chosenPlace, async () => alerts.mark(chosenPlace()?.target)),
     part(
-      (versions) => [versions, chosenPlace()],
+      ({ values, alerts, hours }) => [values, alerts, hours, chosenPlace()],
       () => panel.show(chosenPlace(), status.time),
+    ),
+    part(
+      (versions) => [versions.scorecard, chosenScorecard()],
+      () => scorecard.show(),
     ),
   ];
 }
@@ -107,6 +114,7 @@ async function poll() {
     // Another release, table or set of fields: nothing that the page holds can be trusted.
     if (before && before.versions.setup !== status.versions.setup) return location.reload();
     freshness.heard(status);
+    scorecard.hint(status);
     // While the shards of a new hour come in, the last whole map is better than a flickering one.
     const isArriving =
       parts &&
@@ -125,6 +133,10 @@ async function poll() {
 
 listenForSearch(open);
 byId("close").addEventListener("click", close);
-addEventListener("keydown", (event) => event.key === "Escape" && chosenPlace() && close());
+addEventListener("keydown", (event) => {
+  if (event.key !== "Escape") return;
+  if (chosenScorecard() !== null) chooseScorecard(null);
+  else if (chosenPlace()) close();
+});
 addEventListener("hashchange", update);
 poll();

@@ -9,6 +9,7 @@ from typing import Any
 from regiomet import __version__
 from regiomet.desk.settings import DeskSettings
 from regiomet.desk.store.alert_board import AlertBoard
+from regiomet.desk.store.latest_scorecard import LatestScorecard
 from regiomet.desk.store.latest_values import LatestValues
 from regiomet.desk.store.recent_hours import RecentHours
 from regiomet.desk.store.target_search import TargetSearch
@@ -33,7 +34,8 @@ class DeskState:
         self.values = LatestValues(setup.targets, list(self.variables.values()))
         self.alerts = AlertBoard(setup.targets, self.values, self.watched)
         self.hours = RecentHours()
-        self.ignored = dict.fromkeys((Stream.VALUES, Stream.ALERTS, Stream.HOURS), 0)
+        self.scorecard = LatestScorecard()
+        self.ignored = dict.fromkeys((Stream.VALUES, Stream.ALERTS, Stream.HOURS, Stream.SCORECARD), 0)
         identity = " ".join(
             [__version__, setup.targets.fingerprint, setup.stations.fingerprint, *self.variables]
         )
@@ -56,6 +58,7 @@ class DeskState:
             Stream.VALUES: self.values.take,
             Stream.ALERTS: self.alerts.take,
             Stream.HOURS: self.hours.take,
+            Stream.SCORECARD: self.scorecard.take,
         }
         starts = range(0, len(records), _RECORDS_AT_ONCE)
         ignored = sum(take[stream](records[start : start + _RECORDS_AT_ONCE]) for start in starts)
@@ -82,7 +85,7 @@ class DeskState:
         newest = snapshot.time if snapshot and coverage.time is None else coverage.time
         age = now - (self._last_arrival if self.settings.desk_replay or newest is None else newest)
         reporting = snapshot.stations.ids if snapshot else ()
-        counts = self.alerts.counts(coverage.time)
+        counts, scorecard = self.alerts.counts(coverage.time), self.scorecard.held
         return {
             "version": __version__,
             "label": self.settings.desk_label,
@@ -96,6 +99,7 @@ class DeskState:
             "targets_with_values": coverage.targets,
             "stations": len(reporting) + len(self.silent_stations(snapshot)),
             "stations_reporting": len(reporting),
+            "stations_drifting": len(scorecard.drifting_stations) if scorecard else 0,
             "alerts": sum(sum(by_severity.values()) for by_severity in counts.values()),
             "alerts_by_hazard": counts,
             "ignored_records": {str(stream): count for stream, count in self.ignored.items()},
@@ -105,5 +109,6 @@ class DeskState:
                 "values": coverage.version,
                 "alerts": f"{self.alerts.version(coverage.time)}.{coverage.version}",  # they quote the values
                 "hours": self.hours.version(),
+                "scorecard": scorecard.version if scorecard else "0",
             },
         }
