@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from deploy.generate import chart_schema, dashboards, reference
+from deploy.generate.scorecard_dashboard import scorecard_dashboard
 from regiomet.cli.schema import asyncapi_text
 from regiomet.kafka.settings import KafkaSettings
 
@@ -16,6 +17,7 @@ def generated_files() -> dict[Path, str]:
         CHART / "values.schema.json": chart_schema.values_schema(CHART),
         CHART / "files" / "dashboards" / "service.json": dashboards.service_dashboard(),
         CHART / "files" / "dashboards" / "weather.json": dashboards.weather_dashboard(),
+        CHART / "files" / "dashboards" / "scorecard.json": scorecard_dashboard(),
     }
     pages = [ROOT / "docs" / "records.md", ROOT / "docs" / "settings.md"]
     return {

@@ -1,4 +1,4 @@
-"""The two Grafana dashboards.
+"""The Grafana dashboards of the service and of the weather.
 
 Replicas share the work, so their counters are summed. Each exports all the weather and all the
 alerts, so those take the maximum. Reports come hourly, so counters are shown over the past hour.

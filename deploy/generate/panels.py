@@ -101,9 +101,9 @@ def ranking(title: str, about: str, unit: str, expression: str, value: str, empt
     )
 
 
-def choice(label: str, metric: str) -> dashboard.QueryVariable:
-    """A drop-down list of the values that a metric has for a label."""
-    return (
+def choice(label: str, metric: str, first: str = "") -> dashboard.QueryVariable:
+    """A drop-down list of the values that a metric has for a label. `first` is chosen at the start."""
+    variable = (
         dashboard.QueryVariable(label)
         .label(label.title())
         .datasource(SOURCE)
@@ -111,10 +111,15 @@ def choice(label: str, metric: str) -> dashboard.QueryVariable:
         .refresh(models.VariableRefresh.ON_TIME_RANGE_CHANGED)
         .sort(models.VariableSort.ALPHABETICAL_ASC)
     )
+    return variable.current(models.VariableOption(text=first, value=first)) if first else variable
 
 
 def board(
-    uid: str, title: str, layout: Sequence[str | Sequence[Panel]], *choices: dashboard.QueryVariable
+    uid: str,
+    title: str,
+    layout: Sequence[str | Sequence[Panel]],
+    *choices: dashboard.QueryVariable,
+    span: str = "24h",
 ) -> dict[str, Any]:
     """`layout` holds headings, and lines of panels that share the width equally."""
     built = (
@@ -122,7 +127,7 @@ def board(
         .uid(uid)
         .tags(["regiomet"])
         .timezone("utc")
-        .time("now-24h", "now")
+        .time(f"now-{span}", "now")
         .refresh("1m")
         .tooltip(models.DashboardCursorSync.CROSSHAIR)
         .link(

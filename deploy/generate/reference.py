@@ -10,6 +10,7 @@ from regiomet.cli.main import COMMANDS
 from regiomet.cli.options import all_settings
 from regiomet.feeds import ledger
 from regiomet.kafka.client.bookmark import NOTE_SCHEMA
+from regiomet.model.scorecard import SCORECARD_VERSION
 from regiomet.model.snapshot import SNAPSHOT_VERSION
 from regiomet.model.variables import FIELD_GROUPS, FLAG_MEANINGS, flag_names
 from regiomet.stages.collect import CLOSING_VERSION
@@ -77,6 +78,7 @@ def _versions() -> str:
         ("reports", "`regiomet.observations`, `regiomet.collect.state`", REPORTS_VERSION),
         ("open and closed hours", "`regiomet.collect.state`", CLOSING_VERSION),
         ("an hour's snapshot", "`regiomet.hours`, `regiomet.regionalise.state`", SNAPSHOT_VERSION),
+        ("the scorecard", "`regiomet.scorecard`", SCORECARD_VERSION),
         ("alert episodes", "`regiomet.regionalise.state`", STATE_VERSION),
         ("the alerts that should stand after an hour", "`regiomet.regionalise.state`", STANDING_VERSION),
         ("the targets that have been published", "`regiomet.regionalise.state`", TARGETS_VERSION),

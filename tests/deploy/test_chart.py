@@ -216,7 +216,7 @@ def test_rules_can_be_tuned(full, tmp_path):
     assert f"{len(rules)} rules found" in run("promtool", "check", "rules", tmp_path / "rules.yaml")
 
 
-@pytest.mark.parametrize("name", ["service", "weather"])
+@pytest.mark.parametrize("name", ["scorecard", "service", "weather"])
 def test_dashboards_are_those_of_compose(full, name):
     manifest = full["ConfigMap", f"regiomet-dashboard-{name}"]
     source = (CHART / "files" / "dashboards" / f"{name}.json").read_text()

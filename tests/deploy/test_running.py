@@ -12,11 +12,12 @@ import pytest
 
 from deploy.generate import CHART
 from deploy.generate.chart_schema import all_rules
-from regiomet.model.times import HOUR
+from regiomet.model.times import DAY, HOUR
 from regiomet.tables.site_table import builtin_stations, builtin_targets
 from tests.deploy.containers import from_compose, from_deployment
 from tests.deploy.stack import LOGIN, Stack, fetch
 from tests.deploy.tools import COMPOSE, DEPLOY, FULL_VALUES, render, run
+from tests.desk.scorecards import simulated_scorecard
 from tests.kafka.client.test_security import KEY_PASSWORD, files  # noqa: F401 - a fixture
 from tests.kafka.outside import Sender, read_all, read_at_least
 from tests.writers.strict_schemas import strict_validator
@@ -43,7 +44,7 @@ def bulletin(hour, groups, first=None):
 
 
 def filled(expression):
-    return Template(expression).substitute(namespace="compose", job="regiomet", target=TARGET)
+    return Template(expression).substitute(namespace="compose", job="regiomet", target=TARGET, window="week")
 
 
 def panel_value(stack, title):
@@ -80,6 +81,11 @@ def stack(kafka_installed, files, tmp_path_factory):  # noqa: F811
         stack.wait(
             lambda: len(stack.query("sum by (instance) (regiomet_active_alerts) > 0")) == 2, "the alerts"
         )
+        # Four hours give no week of scores and no drift. Its later time keeps it over the service's own.
+        card = simulated_scorecard(builtin_stations(), now + DAY, drifting=["06260"])
+        topic = stack.kafka.topic("scorecard")
+        Sender(replace(stack.kafka, topic_prefix="other", raw_topic=topic)).send([card.to_bytes()])
+        stack.wait(lambda: len(stack.query("regiomet_station_drifting")) == 2, "the simulated scorecard")
         yield stack
 
 
@@ -107,6 +113,7 @@ def test_dashboard_variables_offer_this_installation(stack):
         if variable["type"] == "query":
             selector, label = re.fullmatch(r"label_values\((.+), (\w+)\)", variable["query"]).groups()
             offered[variable["name"]] = {labels[label] for labels, _ in stack.query(filled(selector))}
+    assert offered.pop("window") == {"day", "week", "month"}
     assert offered == {"namespace": {"compose"}, "job": {"regiomet"}, "target": set(builtin_targets().ids)}
 
 
@@ -126,7 +133,7 @@ def test_the_rules_read_series_that_exist_and_find_the_service_healthy(stack):
     for rule in all_rules(CHART):
         for metric in re.findall(r"(?<![\w:])([a-z_]+)\{", rule["expr"]):
             assert stack.query(metric), f"{rule['expr']} reads {metric}"
-        if rule.get("labels", {}).get("team") == "operations":
+        if rule.get("labels", {}).get("team") == "operations" and rule["labels"]["severity"] != "info":
             assert not stack.query(rule["expr"]), rule["alert"]
     groups = json.loads(fetch(f"{stack.urls['prometheus']}/api/v1/rules"))["data"]["groups"]
     assert [rule["health"] for group in groups for rule in group["rules"]] == ["ok"] * len(all_rules(CHART))
