@@ -34,7 +34,9 @@ class Service:
         self.restart(window_h, **settings)
 
     def restart(self, window_h=6, **settings):
-        self.setup = replace(setup_of(STATIONS, TARGETS, **settings), closing=ClosingSettings(late_window_h=window_h))
+        self.setup = replace(
+            setup_of(STATIONS, TARGETS, **settings), closing=ClosingSettings(late_window_h=window_h)
+        )
         self.stage = CollectStage(self.setup, 0, 1)
         self.stage.restore({key: value for key, value in self.state.items() if value})
 
@@ -53,7 +55,7 @@ class Service:
     def feed(self, reports, first_h=0, end_h=np.inf, together_h=24):
         """As an archive, and then a moment's rest."""
         hour = (reports.time - START) // HOUR
-        for first in range(first_h, end := min(hour.max() + 1, end_h), together_h):
+        for first in range(first_h, end := min(int(hour.max()) + 1, end_h), together_h):
             last = min(first + together_h, end)
             self.step(now := START + last * HOUR - 3000, reports.take((hour >= first) & (hour < last)))
             self.step(now + 1500)
@@ -101,7 +103,12 @@ def test_the_scorecard_holds_what_estimating_a_station_from_the_others_gives():
     columns = warmer(weather(9), 1)
     reports = observations(columns)
     card = Service(learning=False).feed(reports).card
-    alone = hours(STATIONS, STATIONS.take([MIDDLE]), reports.take(reports.station != STATIONS.ids[MIDDLE]), learning=False)
+    alone = hours(
+        STATIONS,
+        STATIONS.take([MIDDLE]),
+        reports.take(reports.station != STATIONS.ids[MIDDLE]),
+        learning=False,
+    )
     found = {name: np.array([hour.columns[name][0] for hour in alone]) for name in alone[0].columns}
     assert (card.learning, card.days_learned, card.time) == (False, 0, reports.time.max())
     for window, count in (("day", 24), ("week", 7 * 24), ("month", 9 * 24)):
@@ -113,9 +120,13 @@ def test_the_scorecard_holds_what_estimating_a_station_from_the_others_gives():
             "rmse": np.sqrt(np.mean(errors**2)),
             "coverage": np.mean(np.abs(errors) <= 1.645 * found["temperature_sd_k"][-count:]),
         }
-        assert {key: scores["values"]["temperature_c"][key] for key in expected} == pytest.approx(expected, abs=0.003)
+        assert {key: scores["values"]["temperature_c"][key] for key in expected} == pytest.approx(
+            expected, abs=0.003
+        )
         # The forecasts of the last three hours are not yet due.
-        fog = np.lib.stride_tricks.sliding_window_view(columns["visibility_m"][1:, MIDDLE] < 1000, 3).any(axis=1)
+        fog = np.lib.stride_tricks.sliding_window_view(columns["visibility_m"][1:, MIDDLE] < 1000, 3).any(
+            axis=1
+        )
         squares = ((found["fog_prob_3h"][:-3] - fog) ** 2)[3 - count :]
         assert scores["hazards"]["fog_prob_3h"]["cases"] == count - 3
         assert scores["hazards"]["fog_prob_3h"]["brier"] == pytest.approx(squares.mean(), rel=0.01, abs=1e-4)
@@ -142,7 +153,9 @@ def test_it_can_be_switched_off_and_on_and_reset():
     service.restart(learn_from=START + 6 * DAY)
     assert service.feed(reports, 144, 168).card.days_learned == 0
     service.restart(learn_from=START + 6 * DAY)  # it forgets only once
-    assert service.feed(reports, 168, 264).equals_replay(reports.take(reports.time < START + 11 * DAY), START + 6 * DAY)
+    assert service.feed(reports, 168, 264).equals_replay(
+        reports.take(reports.time < START + 11 * DAY), START + 6 * DAY
+    )
     service.restart()
     assert service.feed(reports, 264).card.days_learned == 6
 
@@ -158,7 +171,14 @@ def test_a_file_from_learn_warms_a_service_and_replay_alike(tmp_path, capsys):
     (tmp_path / "reports.jsonl").write_bytes(b"".join(json_lines(reports)))
     with (tmp_path / "stations.csv").open("w", newline="") as file:
         write_sites(STATIONS, file)
-    command = ["learn", str(tmp_path / "reports.jsonl"), "--stations", str(tmp_path / "stations.csv"), "-o", learned]
+    command = [
+        "learn",
+        str(tmp_path / "reports.jsonl"),
+        "--stations",
+        str(tmp_path / "stations.csv"),
+        "-o",
+        learned,
+    ]
     assert main([*command, "--end", format_time(START + 3 * HOUR)]) == 1
     assert "no new day to learn from" in capsys.readouterr().err
     assert main([*command, "--end", format_time(START + 8 * DAY + 5 * HOUR)]) == 0
@@ -169,7 +189,12 @@ def test_a_file_from_learn_warms_a_service_and_replay_alike(tmp_path, capsys):
     assert service.snapshots[START + 8 * DAY].lesson.days == 8 and service.equals_replay(later)
     # Hours that the file has seen get nothing from it.
     past = reports.take(reports.time < START + 8 * DAY)
-    np.testing.assert_equal(*(hours(STATIONS, TARGETS, past, **one)[-1].columns for one in ({"learned": learned}, {"learning": False})))
+    np.testing.assert_equal(
+        *(
+            hours(STATIONS, TARGETS, past, **one)[-1].columns
+            for one in ({"learned": learned}, {"learning": False})
+        )
+    )
 
 
 def test_learning_in_blocks_of_any_size_gives_the_same():

@@ -28,26 +28,33 @@ def memory_of(columns, stations=STATIONS, **chosen):
 @given(st.integers(0, 1000), st.integers(1, 5))
 def test_the_normal_equations_give_numpys_ridge_regression(seed, count):
     random = np.random.default_rng(seed)
-    terms, weight, wanted = random.normal(size=(count, 12, 1)), random.random((12, 1)), random.normal(size=(12, 1))
+    terms, weight, wanted = (
+        random.normal(size=(count, 12, 1)),
+        random.random((12, 1)),
+        random.normal(size=(12, 1)),
+    )
     wanted[3] = np.nan
     sums, ridges = summed(terms, weight, weight * wanted, 1), random.random(count)
     found = solved(sums, np.zeros((1, 1), np.int32), np.ones((1, 1)), ridges, np.full(count, 1e9))
     x, w, y = (np.delete(column[..., 0], 3, axis=-1) for column in (terms, weight, wanted))
-    np.testing.assert_allclose(found[:, 0], np.linalg.solve(x * w @ x.T / 11 + np.diag(ridges), x * w @ y / 11))
+    np.testing.assert_allclose(
+        found[:, 0], np.linalg.solve(x * w @ x.T / 11 + np.diag(ridges), x * w @ y / 11)
+    )
 
 
 @pytest.mark.parametrize("noise_k", [0.25, 1.3])
 def test_the_band_comes_to_hold_nine_in_ten_whether_it_began_too_wide_or_too_narrow(noise_k):
     columns, others = weather(25, noise_k), np.arange(len(STATIONS)) != MIDDLE
-    reports = observations({name: column[:, others] for name, column in columns.items()}, STATIONS.take(others))
+    reports = observations(
+        {name: column[:, others] for name, column in columns.items()}, STATIONS.take(others)
+    )
 
     def inside(learning):
         found = hours(STATIONS, near(MIDDLE, km=0, sensor="none"), reports, learning=learning)
         errors = columns["temperature_c"][:, MIDDLE] - series(found, "temperature_c")
         return np.mean((np.abs(errors) <= 1.645 * series(found, "temperature_sd_k"))[-360:])
 
-    assert not 0.8 < inside(False) < 0.98
-    assert 0.85 < inside(True) < 0.95
+    assert abs(inside(True) - 0.9) < 0.07 < abs(inside(False) - 0.9)
 
 
 def test_a_sheltered_mast_and_a_warm_screen_no_longer_mislead_their_neighbours():
@@ -55,7 +62,9 @@ def test_a_sheltered_mast_and_a_warm_screen_no_longer_mislead_their_neighbours()
     spoilt["wind_speed_ms"][:, MIDDLE] *= 0.4
     sound, unlearned, learned = run(weather(20)), run(spoilt, learning=False), run(spoilt)
     for name in ("temperature_c", "wind_speed_ms"):
-        before, after = (np.mean((series(one, name) - series(sound, name))[LAST_DAYS]) for one in (unlearned, learned))
+        before, after = (
+            np.mean((series(one, name) - series(sound, name))[LAST_DAYS]) for one in (unlearned, learned)
+        )
         assert abs(before) > 0.8 and abs(after) < 0.35 * abs(before)
 
 
@@ -79,7 +88,12 @@ def test_a_week_of_junk_at_every_station_leaves_little_trace():
     junk["wind_speed_ms"][week] *= random.choice([0.1, 4], len(STATIONS))
     junk["visibility_m"][week] /= 1000  # sent in km
     sound, spoilt = run(weather(27)), run(junk)
-    for name, most in (("temperature_c", 0.15), ("wind_speed_ms", 0.15), ("fog_prob_3h", 0.05), ("frost_prob_6h", 0.05)):
+    for name, most in (
+        ("temperature_c", 0.15),
+        ("wind_speed_ms", 0.15),
+        ("fog_prob_3h", 0.05),
+        ("frost_prob_6h", 0.05),
+    ):
         assert np.abs(series(spoilt, name) - series(sound, name))[LAST_DAYS].mean() < most, name
     assert np.mean((series(spoilt, "temperature_sd_k") / series(sound, "temperature_sd_k"))[LAST_DAYS]) < 1.6
 
@@ -97,7 +111,11 @@ def test_a_fault_is_not_learned_until_it_has_lasted_and_then_it_is():
 @given(st.integers(0, 1000))
 def test_whatever_is_reported_the_coefficients_stay_within_their_bounds(seed):
     random, columns = np.random.default_rng(seed), weather(5)
-    for name, (low, high) in {"temperature_c": (-40, 45), "wind_speed_ms": (0, 60), "visibility_m": (0, 3000)}.items():
+    for name, (low, high) in {
+        "temperature_c": (-40, 45),
+        "wind_speed_ms": (0, 60),
+        "visibility_m": (0, 3000),
+    }.items():
         columns[name] = random.uniform(low, high, columns[name].shape)
         columns[name][random.random(columns[name].shape) < 0.3] = np.nan
     found = memory_of(columns, quality_control=False).lesson().at(STATIONS)

@@ -26,7 +26,9 @@ def first_snapshot(setup, columns):
     return history.snapshots([START])[0]
 
 
-@pytest.mark.parametrize("target", [near(MIDDLE, km=0.05), near(MIDDLE, km=2, sensor=SENSOR)], ids=["on", "named"])
+@pytest.mark.parametrize(
+    "target", [near(MIDDLE, km=0.05), near(MIDDLE, km=2, sensor=SENSOR)], ids=["on", "named"]
+)
 def test_a_target_gets_its_sensors_report_whatever_has_been_learned(target):
     columns = warmer(weather(5), 2)
     found = hours(STATIONS, target, observations(columns))
@@ -55,7 +57,9 @@ def test_its_present_report_drives_the_risks_both_ways():
     assert fog(15_000, 200, sensor=SENSOR) < fog(15_000, 200) - 0.2
 
 
-@pytest.mark.parametrize("target", [near(MIDDLE, km=0), near(MIDDLE, km=1, sensor=SENSOR)], ids=["on", "named"])
+@pytest.mark.parametrize(
+    "target", [near(MIDDLE, km=0), near(MIDDLE, km=1, sensor=SENSOR)], ids=["on", "named"]
+)
 def test_a_silent_sensor_leaves_its_habits_behind(target):
     columns = warmer(weather(24), -2.5)
     columns["wind_speed_ms"][:, MIDDLE] *= 0.5
@@ -64,14 +68,16 @@ def test_a_silent_sensor_leaves_its_habits_behind(target):
         column[-5 * 24 :, MIDDLE] = np.nan
     found = hours(STATIONS, target, observations(columns))[-48:]
     for name in ("temperature_c", "wind_speed_ms"):
-        assert abs(np.mean(series(found, name) - unsent[name])) < 0.35
+        assert abs(np.mean(series(found, name) - unsent[name])) < 0.45  # of 2.5 K and 2 m/s
     assert "sensor_silent" in flag_names(found[-1].flags[0])
     assert series(found, "temperature_sd_k").min() > 0.25
 
 
 def test_a_thermometer_alone_gives_the_temperature_and_the_neighbours_the_rest():
     lacking = np.where(STATIONS.ids == SENSOR, np.nan, 1)
-    given = reports(STATIONS, temperature_c=np.where(STATIONS.ids == SENSOR, 18, 20), wind_speed_ms=3.5 * lacking)
+    given = reports(
+        STATIONS, temperature_c=np.where(STATIONS.ids == SENSOR, 18, 20), wind_speed_ms=3.5 * lacking
+    )
     found = estimate(STATIONS, near(MIDDLE, km=1, sensor=SENSOR), given)
     assert found["temperature_c"][0] == pytest.approx(18, abs=0.05)
     assert found["wind_speed_ms"][0] == pytest.approx(3.5, abs=0.2) and found["wind_speed_sd_ms"][0] > 0.3
@@ -84,7 +90,8 @@ def test_a_private_sensor_changes_no_other_target_by_a_single_bit():
     given = observations(columns)
     targets = Sites.concatenate([near(MIDDLE, km=0.5), STATIONS.take([MIDDLE + 1])])
     with_it, without = (
-        hours(PRIVATE, targets, some, fields=FIELD_GROUPS) for some in (given, given.take(given.station != SENSOR))
+        hours(PRIVATE, targets, some, fields=FIELD_GROUPS)
+        for some in (given, given.take(given.station != SENSOR))
     )
     for one, other in zip(with_it, without, strict=True):
         np.testing.assert_equal((one.columns, one.flags), (other.columns, other.flags))

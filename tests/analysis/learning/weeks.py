@@ -33,7 +33,9 @@ def _weather(days, noise_k):
         "wind_speed_ms": ((4 + np.sin(hour / 13)) * random.lognormal(0, 0.12, shape)).round(1),
         "wind_dir_deg": (200 + 80 * np.sin(hour / 29) + random.normal(0, 8, shape)).round(),
         "cloud_okta": np.broadcast_to(4 + 3 * np.sin(hour / 23), shape).round(),
-        "visibility_m": np.where(foggy, 300, 11_000 + 3000 * depression + random.integers(900, size=shape)).round(),
+        "visibility_m": np.where(
+            foggy, 300, 11_000 + 3000 * depression + random.integers(900, size=shape)
+        ).round(),
     }
 
 

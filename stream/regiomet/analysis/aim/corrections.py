@@ -34,7 +34,9 @@ GAINS = {
     for name, unit in _UNIT.items()
 }
 HABITS = {
-    name: Regression(f"{name}/habit", (2 * _EVIDENCE[name],) * 5, (5 * unit,) * 5, 60, False)
+    name: Regression(
+        f"{name}/habit", (_EVIDENCE[name] / 2, *(2 * _EVIDENCE[name],) * 4), (5 * unit,) * 5, 60, False
+    )
     for name, unit in _UNIT.items()
 }
 # These are ln of a factor on the standard deviation. The first has terms for still nights and sunshine.

@@ -19,16 +19,17 @@ from regiomet.model.calibration import PROBABILITIES, QUANTITIES
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.lesson import Regression
 
-_LARGEST_SD, _LARGEST_COOLING_K, _COOLING_SD_K = 3.0, 5.0, 1.4
+_LARGEST_SD = {UNSEEN: 3.0, SILENT: 8.0}
+_LARGEST_COOLING_K, _COOLING_SD_K = 5.0, 1.4
 _MISSES_PER_LN = 0.25  # how fast the share outside the band falls with ln of its width
 _CASES_A_DAY = 8  # so that a three-hourly station counts as much as an hourly one
-_ODD_MEAN_SQUARE, _WILD_MEAN_SQUARE = 7.0, 30.0  # of a day's errors, in standard deviations
+_ODD_MEAN_SQUARE = 7.0  # of a day's errors, in the station's own standard deviations
 _DRY_K, _DRY_SHARE, _DRY_FOG_WEIGHT = 4.0, 0.25, 0.1
 
 
 class Evidence(NamedTuple):
     regression: Regression
-    quantity: str | None  # whose odd days it leaves out
+    quantity: str | None  # whose errors say whether the day can be trusted
     sums: np.ndarray  # a row a station
 
 
@@ -36,23 +37,18 @@ def evidence(day: Columns) -> Iterator[Evidence]:
     """`day` is an exam's, with what happened under the names of the estimates."""
 
     def of(regression: Regression, quantity: str | None, weight: np.ndarray, pull: np.ndarray) -> Evidence:
-        terms = np.array([day[key] for key in regression.keys])
-        return Evidence(
-            regression, quantity, summed(terms, weight, pull + weight * day[regression.name], _CASES_A_DAY)
-        )
+        terms, pull = np.array([day[key] for key in regression.keys]), pull + weight * day[regression.name]
+        return Evidence(regression, quantity, summed(terms, weight, pull, _CASES_A_DAY))
 
     for quantity, name in QUANTITIES.items():
+        scale = day[f"{UNSEEN}:{SD_FIELDS[quantity]}"]  # a station's own is wide until its habits are known
         for view, mean, width in ((UNSEEN, GAINS, WIDTHS), (SILENT, HABITS, OWN_WIDTHS)):
             estimate, sd = day[f"{view}:{name}"], day[f"{view}:{SD_FIELDS[quantity]}"]
-            error, slope = (day[name] - estimate) / sd, (1 if quantity == "temperature" else estimate) / sd
-            yield of(
-                mean[quantity], quantity, slope * slope, slope * np.clip(error, -_LARGEST_SD, _LARGEST_SD)
-            )
+            error, slope = (day[name] - estimate) / sd, (1 if quantity == "temperature" else estimate) / scale
+            held = np.clip(error, -_LARGEST_SD[view], _LARGEST_SD[view]) * (sd / scale)
+            yield of(mean[quantity], quantity, slope * slope, slope * held)
             missed = unknown_where(np.abs(error) > NINETY_PERCENT, error)
-            # The band must hold on odd days too, so only a wild one is left out.
-            weight = unknown_where(~_beyond(error, _WILD_MEAN_SQUARE) | (view == SILENT), error)
-            gate = None if view == UNSEEN else quantity
-            yield of(width[quantity], gate, weight, weight * (missed - 0.1) / _MISSES_PER_LN)
+            yield of(width[quantity], quantity, np.ones_like(error), (missed - 0.1) / _MISSES_PER_LN)
 
     credit = _credit_for_fog(day)
     for output, odds in ODDS.items():
@@ -82,10 +78,7 @@ def _credit_for_fog(day: Columns) -> np.ndarray:
 def attendance(day: Columns, quantity: str) -> tuple[np.ndarray, np.ndarray]:
     """The stations that could be judged, and those whose day was far from all that is known of them."""
     name = QUANTITIES[quantity]
-    errors = (day[name] - day[f"{SILENT}:{name}"]) / day[f"{SILENT}:{SD_FIELDS[quantity]}"]
-    return np.isfinite(errors).any(axis=0), _beyond(errors, _ODD_MEAN_SQUARE)
-
-
-def _beyond(errors: np.ndarray, mean_square: float) -> np.ndarray:
-    total = np.cumsum(np.nan_to_num(np.square(errors)), axis=0)[-1]  # unlike sum, always in one order
-    return total > mean_square * np.isfinite(errors).sum(axis=0)
+    square = np.square((day[name] - day[f"{SILENT}:{name}"]) / day[f"{SILENT}:{SD_FIELDS[quantity]}"])
+    cases = np.isfinite(square).sum(axis=0)
+    total = np.cumsum(np.nan_to_num(square), axis=0)[-1]  # unlike sum, always in one order
+    return cases > 0, total > _ODD_MEAN_SQUARE * cases

@@ -126,7 +126,9 @@ def examine(
             for name in ESTIMATES
             if name in values
         }
-        columns |= {f"{name}/days": lessons[f"{name}/days"] for name in QUANTITIES if lessons}
+        columns |= {
+            f"{name}/days": np.tile(lessons[f"{name}/days"], (len(time), 1)) for name in QUANTITIES if lessons
+        }
         for view, regression, terms in _regressions(lowered.ground, values) if calibrated else ():
             if view in rows:
                 own = [term[rows[view]] if np.ndim(term) else term for term in terms]

@@ -137,13 +137,14 @@ class Keeper(Learner):
         stations = united([self._tallied, recent.stations.named_and_placed()])[0]
         untallied = -np.inf if self.through is None else start_of(self.through + 1)
         since = Tally.of(recent.take(recent.times >= untallied))
+        begun = start_of(min(self._tallies)) if self._tallies else min(self._hours)
         starts, totals = (
-            {"day": newest - DAY + HOUR},
+            {"day": max(newest - DAY + HOUR, begun)},
             [total([Tally.of(recent.take(slice(-24, None)))], stations)],
         )
         for window, days in list(WINDOW_DAYS.items())[1:]:
             oldest = day_of(newest - days * DAY + DAY // 2)
-            starts[window] = start_of(oldest)
+            starts[window] = max(start_of(oldest), begun)
             totals.append(
                 total(
                     [since, *(one for day, one in sorted(self._tallies.items()) if day >= oldest)], stations

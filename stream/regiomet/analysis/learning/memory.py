@@ -30,6 +30,7 @@ REGRESSIONS = (
 KNOWN_AFTER_DAYS = 7  # before that, no day of a station's is odd
 CHANGED_AFTER_DAYS = 10  # of odd days on end: the station has changed, and its habits are learned afresh
 _POOL = Weighting(48, reach_km=600.0)
+_AROUND, _JUNK_SHARE = Weighting(16, reach_km=600.0), 0.35
 _POOLED_FOR_DAYS, _REMEMBERED_DAYS = 30, 400  # after a station's last report
 _MOST_STATIONS = 20_000
 _FROSTY_K = 3.0  # a thermometer that is this far off teaches half as much about frost
@@ -69,19 +70,20 @@ class Memory:
             rows[name][former >= 0] = self.rows[name][former[former >= 0]]
         rows["last_day"][present] = day
 
-        usable, changed = {}, {}
+        odd, junk, changed = {}, {}, {}
         for name in QUANTITIES:
             days, odd_days = rows[f"{name}/days"][:, 0], rows[f"{name}/odd_days"][:, 0]
-            judged, odd = attendance(sheet.columns, name)
-            odd &= days[present] >= KNOWN_AFTER_DAYS
-            odd_days[present[judged]] = ((odd_days[present] + 1) * odd)[judged]
-            days[present] = np.minimum(days[present] + (judged & ~odd), KNOWN_AFTER_DAYS)
-            usable[name], changed[name] = ~odd, odd_days >= CHANGED_AFTER_DAYS
+            judged, odd[name] = attendance(sheet.columns, name)
+            odd[name] &= days[present] >= KNOWN_AFTER_DAYS
+            junk[name] = _mostly(odd[name], judged, sheet.stations)
+            odd_days[present[judged]] = ((odd_days[present] + 1) * odd[name])[judged]
+            days[present] = np.minimum(days[present] + (judged & ~odd[name]), KNOWN_AFTER_DAYS)
+            changed[name] = odd_days >= CHANGED_AFTER_DAYS
             days[changed[name]] = odd_days[changed[name]] = 0
         for regression, quantity, sums in evidence(sheet.columns):
             kept, adds = rows[regression.name], sums.any(axis=1)
-            if quantity:
-                adds &= usable[quantity]
+            if quantity:  # the band must hold on one station's odd days too
+                adds &= ~junk[quantity] & (~odd[quantity] | (regression is WIDTHS[quantity]))
                 kept[changed[quantity] & (not regression.pooled)] = 0
             kept[present[adds]] = (1 - 1 / regression.memory_days) * kept[present[adds]] + sums[adds]
 
@@ -121,6 +123,17 @@ class Memory:
                 )
                 solve(regression, pool.neighbours, in_pool * say[pool.neighbours])
         return Lesson.of(self.days, self.stations, columns)
+
+
+def _mostly(odd: np.ndarray, judged: np.ndarray, stations: Sites) -> np.ndarray:
+    """Where many of the stations around had an odd day: it is the feed that is at fault."""
+    if not odd.any():
+        return odd
+    position = positions_km(stations)
+    around = weights_apart(_AROUND, position, position, position, (judged & ~stations.private)[None])
+    return (odd[around.neighbours] & (around.weights > 0)).sum(axis=1) > _JUNK_SHARE * np.maximum(
+        around.used, 1
+    )
 
 
 def read_memory(path: str | None) -> Memory | None:

@@ -18,6 +18,7 @@ _FEWEST_REPORTS = 4  # a three-hourly station gives so many
 # than _STRONGEST, so nearly all must agree.
 FAULTS = {"wind": (4.0, 2.2), "temperature": (3.0, 1.6), "humidity": (2.5, 2.2)}
 _STRONGEST = 5.0
+_FEW_STRICTER = 1.2  # with a report in under half of the hours
 _LEAST_SD = 0.35  # of the error looked for
 _RIVALS = Weighting(3, reach_km=1e5)
 
@@ -43,7 +44,12 @@ def drift(sheet: Sheet, quantity: str) -> np.ndarray:
     ratios = (size * (np.minimum(sign * error, size) - size / 2) / variance for sign in (1, -1))
     support = np.maximum(*(mean(np.clip(ratio, -_STRONGEST, _STRONGEST)) for ratio in ratios))
     spans = running(np.add, known.astype(np.float32), WINDOW_H - 3) < reports  # back to the window's start
-    named = known & spans & (reports >= _FEWEST_REPORTS) & (support > limit)
+    named = (
+        known
+        & spans
+        & (reports >= _FEWEST_REPORTS)
+        & (support > limit * np.where(reports < WINDOW_H / 2, _FEW_STRICTER, 1))
+    )
     named &= columns.get(f"{quantity}/days", np.array(0)) >= KNOWN_AFTER_DAYS
     if named.any():  # a faulty station pulls its neighbours' estimates too, but by less
         position, public = positions_km(sheet.stations), ~sheet.stations.private
