@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import orjson
@@ -6,6 +7,8 @@ import pytest
 
 import regiomet
 from regiomet.cli.main import main
+from regiomet.readers.observation_json import json_lines
+from tests.analysis.learning.weeks import STATIONS, observations, warmer, weather
 
 TARGETS = [{"id": "orchard", "latitude": 51.92, "longitude": 5.32, "terrain": "rough"}]
 OBSERVATIONS = [
@@ -86,3 +89,18 @@ def test_a_mapping_applies_to_files_and_to_frames(tmp_path):
 def test_a_misnamed_field_gives_a_warning():
     with pytest.warns(UserWarning, match=r"field not used: 'temp_c' \(is it temperature_c\?\)"):
         regiomet.regionalise([OBSERVATIONS[0] | {"temp_c": 1}], TARGETS)
+
+
+def test_rows_and_files_learn_from_the_same_hours(tmp_path):
+    (path := tmp_path / "reports.jsonl").write_bytes(
+        b"".join(json_lines(observations(warmer(weather(7), 3))))
+    )
+    rows = [json.loads(line) for line in path.read_text().splitlines()]
+    stations = {"id": STATIONS.ids, "latitude": STATIONS["latitude"], "longitude": STATIONS["longitude"]}
+    target, last = [{"id": "a", "latitude": 51.35, "longitude": 9.9}], rows[-1]["time"]
+
+    def temperature(given, **chosen):
+        return regiomet.regionalise(given, target, stations, **chosen)["temperature_c"][-1]
+
+    assert temperature(rows, start=last) == temperature(path, start=last) != temperature(path)
+    assert temperature(path, start=last, learn_from=rows[0]["time"]) == temperature(path)

@@ -71,15 +71,14 @@ def regionalise(
         parse_mapping(dict(mapping), "mapping") if isinstance(mapping, Mapping) else read_mapping(mapping)
     )
     are_files, tally = all(isinstance(item, str | os.PathLike) for item in given), Tally(first, last)
+    earliest = history_start(first, chosen.learn_from)
     with ExitStack() as stack:
         if meaning and not are_files:
             given, are_files = [_as_csv(given, stack.enter_context(tempfile.TemporaryDirectory()))], True
         if are_files:
-            blocks = read_in_time_order(
-                given, history_start(first, chosen.learn_from), last, arrived, mapping=meaning
-            )
+            blocks = read_in_time_order(given, earliest, last, arrived, mapping=meaning)
         else:
-            blocks = iter([_decoded(given, last)])
+            blocks = iter([_decoded(given, earliest, last)])
         hours = [estimates for estimates, _ in replay(setup, blocks, first, tally)]
     for line in tally.losses():
         warnings.warn(line, stacklevel=2)
@@ -142,7 +141,7 @@ def _as_csv(rows: list[Any], folder: str) -> str:
     return path
 
 
-def _decoded(records: list[Mapping[str, Any]], last: int | None) -> Decoded:
+def _decoded(records: list[Mapping[str, Any]], first: int | None, last: int | None) -> Decoded:
     converted: list[str] = []
 
     def part(start: int) -> Decoded:
@@ -152,7 +151,10 @@ def _decoded(records: list[Mapping[str, Any]], last: int | None) -> Decoded:
 
     decoded = combine(map(part, range(0, len(records), _ROWS_TOGETHER)))
     reports = decoded.observations
-    return decoded if last is None else replace(decoded, observations=reports.take(reports.time <= last))
+    wanted = (reports.time >= (-np.inf if first is None else first)) & (
+        reports.time <= (np.inf if last is None else last)
+    )
+    return replace(decoded, observations=reports.take(wanted))
 
 
 def _plain(record: Any) -> Any:

@@ -136,7 +136,8 @@ def test_a_calibration_opens_whole_and_is_used(setup):
     written = orjson.loads((V1 / "calibration" / "interpolation.json").read_bytes())
     for name, model in theirs.calibration.quantities.items():
         assert model.covariance.tolist() == list(written[name]["covariance"].values())
-        assert model.spread.tolist() == pytest.approx([*written[name]["spread"].values(), 0, 0])
+        assert model.spread.tolist() == pytest.approx([*written[name]["spread"].values(), 0, 0, 0, 0])
+        assert not model.gains.any()
         assert model.landform.tolist() == setup.calibration.quantities[name].landform.tolist()
     assert theirs.calibration.roughness["z0_m"][:, [0, -1]].ravel().tolist() == pytest.approx(
         [0.02, 0.37] * 3

@@ -69,6 +69,8 @@ def serve(setup, reports, arrivals, random):
             [Incoming(pack_reports(reports.take(random.permutation(rows)), []), now)] if len(rows) else []
         )
         for output in list(collect.step(records, now)):
+            if output.stream is Stream.SCORECARD:
+                continue
             assert output.stream is Stream.HOURS, output.value
             for published in shards[output.partition].step([Incoming(output.value, now)], now):
                 yield now, published.stream, orjson.loads(published.value)

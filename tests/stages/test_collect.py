@@ -41,7 +41,7 @@ class Desk:
                 self.counts[output.labels] += output.value
             elif isinstance(output, Outgoing) and output.stream is Stream.HOURS:
                 self.snapshots.append(Snapshot.from_bytes(output.value))
-            else:
+            elif output.stream is Stream.REJECTED:
                 self.rejected.append(orjson.loads(output.value))
         return [((snapshot.time - NOON) // HOUR, snapshot.revision) for snapshot in self.snapshots[known:]]
 
@@ -144,14 +144,14 @@ def test_misdated_reports_in_an_archive_do_not_make_the_rest_too_old(desk):
 
 def test_a_skewed_backlog_gives_the_values_of_replay_in_bounded_state():
     desk, now = Desk(False, scattered(12, 1, "s")), NIGHT + 30 * DAY
-    observations = patchy_hours(desk.setup.stations, 80)
+    observations = patchy_hours(desk.setup.stations, 120)
     for number, station in enumerate(desk.setup.stations.ids):
         desk.step(now + 10 * number, observations.take(observations.station == station), read_through=0)
     assert not desk.snapshots
     desk.step(now + 500)
     for ours, replayed in zip(desk.snapshots, snapshots_of(desk.setup, observations), strict=True):
         np.testing.assert_equal(ours.fields, replayed.fields)
-    assert sum(value is not None for value in desk.state.values()) == 1 + 48 + 6 + 1
+    assert 48 + 24 < sum(key.startswith("hour/") for key, value in desk.state.items() if value) <= 48 + 48
 
 
 def test_unknown_stations_are_counted_and_named_unless_they_give_their_position(desk, caplog):

@@ -123,13 +123,12 @@ class Part:
 
     def sensors(self, hour: _Hour) -> tuple[np.ndarray, np.ndarray]:
         """The targets that have a sensor, and its row in the hour's `sensors`."""
-        return self._finder.among(*hour.sensors)
+        return self._finder.among(*hour.sensors, reporting=len(hour.snapshot.stations))
 
     def weights_without(self, hour: _Hour, rows: np.ndarray, sensors: np.ndarray) -> dict[str, Weights]:
         sites = self._site_rows(hour.mountainous)[rows]
-        spots = np.where(sensors[:, None] >= 0, hour.sensors[1][sensors], 0)
         return {
-            name: weights_apart(fields.weighting, sites, spots, hour.stations, hour.available[name][None])
+            name: weights_apart(fields.weighting, sites, hour.stations, hour.available[name][None], sensors)
             for name, fields in hour.sets.items()
         }
 

@@ -39,9 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     special.add_argument(
         "--mast", action="store_true", help="profiles and fluxes; FILE are Cabauw's CESAR files"
     )
-    add_settings(
-        parser, AnalysisSettings, (*ARCHIVE_SETTINGS, "calibration", "learning", "learn_from", "learned")
-    )
+    add_settings(parser, AnalysisSettings, (*ARCHIVE_SETTINGS, "calibration", "learning", "learn_from"))
     add_settings(parser, AlertSettings)
 
 

@@ -76,7 +76,9 @@ class AnalysisSettings:
         choices=("priestley-taylor", "penman-monteith"),
     )
     quality_control: bool = setting(True, "check the observations before using them")
-    learning: bool = setting(True, "let `aim` learn from its errors at the stations")
+    learning: bool = setting(
+        True, "let `aim` learn from its errors at the stations, and name those that drift"
+    )
     learn_from: int | None = setting(
         None, "the hour from which to learn; a new one makes a service forget what it knew", parse=parse_time
     )

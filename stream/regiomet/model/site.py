@@ -75,7 +75,7 @@ TEXT_COLUMNS = {
     "name": "A name for people",
     "terrain": "A Davenport class: " + ", ".join(TERRAIN_Z0_M) + ". `sea` means open water",
     "aliases": "Other ids of this station, separated by spaces",
-    "private": "`yes` keeps a station from every target but those whose sensor it is",
+    "private": "`yes` keeps a station from every target but those that name it in `sensor`",
     "sensor": "The id of the station that stands at this target, or `none`",
     "hazards": "Which of fog, frost and ground_frost raise alerts here, separated by spaces, or `none`",
 }

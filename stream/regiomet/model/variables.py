@@ -200,7 +200,7 @@ FLAG_MEANINGS = {
     Flag.ELEVATION_ASSUMED: "The target has no `elevation_m`; that of the stations around was assumed",
     Flag.NEAREST_REFUSED: "Quality control refused the nearest station's temperature, dew point or wind",
     Flag.OWN_SENSOR: "The target's own sensor reported; what it measured is not interpolated",
-    Flag.SENSOR_SILENT: "The target's own sensor gave no usable report; its learned habits are applied",
+    Flag.SENSOR_SILENT: "The target's own sensor gave no usable report; any habits learned of it are applied",
 }
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from regiomet.analysis.learning.exam import SENSED, SILENT, UNSEEN
 from regiomet.analysis.learning.learner import Learner, day_of
-from regiomet.analysis.learning.memory import read_memory
 from regiomet.analysis.scoring.drift import NEEDED
 from regiomet.analysis.scoring.sheet import Sheet, joined
 from regiomet.model.calibration import PROBABILITIES, Calibration
@@ -45,7 +44,9 @@ class Forward(NamedTuple):
     def _learner(self, hours: StationHours) -> Learner:
         settings = replace(self.settings, method="aim", fields=("hazards",))
         past, window_h = ArchivedPast(settings, hours), ClosingSettings().late_window_h
-        return Learner(settings, self.calibration, past, window_h, read_memory(settings.learned))
+        return Learner(
+            settings, self.calibration, past, window_h
+        )  # cold, since a file would know the scored stations
 
 
 def _copied(sheet: Sheet) -> Sheet:

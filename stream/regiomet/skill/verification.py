@@ -13,7 +13,7 @@ from regiomet.analysis.learning.exam import SENSED
 from regiomet.analysis.regionaliser import estimate_columns
 from regiomet.analysis.scoring.baselines import baselines
 from regiomet.analysis.scoring.drift import drift, namings
-from regiomet.analysis.scoring.leave_out import for_each, interpolate, others
+from regiomet.analysis.scoring.leave_out import apart_from, for_each, interpolate, others
 from regiomet.analysis.scoring.scores import brier_scores, coverage, error_scores
 from regiomet.analysis.scoring.sheet import Sheet
 from regiomet.analysis.scoring.truth import observed
@@ -102,7 +102,7 @@ def leave_each_out(
     lessons: dict[int, Sequence[Lesson | None]] = {}
     for first in range(min(KEPT_OUT_GROUPS, len(trial.scored)) * learns):
         group = trial.scored[first::KEPT_OUT_GROUPS]
-        if len(rest := np.setdiff1d(trial.pool, group)):
+        if len(rest := apart_from(hours.stations, group, trial.pool)):
             lessons |= dict.fromkeys(group.tolist(), forward.lessons(hours.take_stations(rest)))
         progress(_LEARNING_SHARE * (first + 1) / KEPT_OUT_GROUPS)
 

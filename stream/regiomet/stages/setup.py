@@ -1,6 +1,7 @@
 """Everything that the stages are configured with, read and checked once."""
 
 import hashlib
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -25,6 +26,8 @@ from regiomet.readers.decode import warm_up_decoders
 from regiomet.tables.calibration_files import read_calibration
 from regiomet.tables.site_table import builtin_targets, read_sites, read_stations
 from regiomet.writers.value_json import ValueEncoder
+
+log = logging.getLogger(__name__)
 
 _DEFAULT_ALERTS = AlertSettings()
 _LOCAL_SETTINGS = (
@@ -86,6 +89,8 @@ def _completed(
     stations, targets = with_private_sensors(stations, targets)
     if settings.method == "aim":
         targets = described_by_sensors(targets, stations)
+    elif set(targets.text("sensor")) - {"", "none"}:
+        log.warning("the targets' `sensor` is not used by the method %s", settings.method)
     return with_elevations(stations, settings.max_distance_km), targets
 
 

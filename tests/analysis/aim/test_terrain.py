@@ -140,5 +140,5 @@ def test_kept_weights_change_nothing_when_a_distant_summit_joins_a_level_network
     )
     target = sites(52.0, 5.0, elevation_m=600)
     before, after = reports(stations.take(slice(20)), NOON - 50 * 3600), reports(stations)
-    kept = estimate(stations, target, Observations.concatenate([before, after]))
+    kept = estimate(stations, target, Observations.concatenate([before, after]), learning=False)
     assert kept["temperature_sd_k"] == estimate(stations, target, after)["temperature_sd_k"]

@@ -109,7 +109,10 @@ def test_a_group_is_one_file_and_its_line_in_the_registry(tmp_path):
     line = 'V("swing_k", "K", "Change in 2 hours", -50, 50, 1, group="swing"),\n'
     registry.write_text(registry.read_text().replace(last, line + last))
     printed = subprocess.check_output([sys.executable, "-c", USE_OF_IT], cwd=tmp_path, text=True)
-    assert printed.splitlines() == ["[nan, nan, 3.0]", "['ascents', 'core', 'swing']"]
+    assert printed.splitlines() == [
+        "[nan, nan, 3.0]",
+        "['ascents', 'core', 'hazard_odds', 'hazard_signs', 'swing']",
+    ]
 
 
 NEW_GROUP = """

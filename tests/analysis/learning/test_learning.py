@@ -98,13 +98,30 @@ def test_a_week_of_junk_at_every_station_leaves_little_trace():
     assert np.mean((series(spoilt, "temperature_sd_k") / series(sound, "temperature_sd_k"))[LAST_DAYS]) < 1.6
 
 
-def test_a_fault_is_not_learned_until_it_has_lasted_and_then_it_is():
-    def habit(days):
-        lesson = memory_of(warmer(weather(days), 4, slice(10 * 24, None))).lesson()
-        return lesson.at(STATIONS)["temperature/habit/0"][MIDDLE]
+def test_a_fault_is_kept_apart_from_the_habits_until_it_has_lasted_a_month():
+    def learned(days):
+        found = memory_of(warmer(weather(days), 4, slice(10 * 24, None))).lesson().at(STATIONS)
+        return found["temperature/habit/0"][MIDDLE], found["temperature/fault"][MIDDLE]
 
-    assert abs(habit(18)) < 0.3
-    assert habit(36) > 2.5
+    assert learned(16) == pytest.approx((0, 4), abs=0.4)
+    assert learned(52) == pytest.approx((4, 0), abs=0.8)
+
+
+def test_a_sensor_that_broke_and_was_unplugged_leaves_the_habits_of_its_good_days():
+    columns = warmer(weather(28), 5, slice(10 * 24, None))
+    for column in columns.values():
+        column[23 * 24 :, MIDDLE] = np.nan
+    errors = weather(28)["temperature_c"][:, MIDDLE] - series(
+        run(columns, near(MIDDLE, km=0)), "temperature_c"
+    )
+    assert abs(errors[LAST_DAYS].mean()) < 0.4
+
+
+def test_odd_hours_to_learn_from_and_days_with_nothing_to_score_do_no_harm():
+    columns = weather(5) | {"mslp_hpa": np.full((120, len(STATIONS)), 1013.0)}
+    for name in weather(5):
+        columns[name][24:60] = np.nan
+    assert memory_of(columns, learn_from=START + DAY - 1800).days == 2
 
 
 @settings(max_examples=5)
@@ -147,4 +164,4 @@ def test_the_memory_survives_being_stored_and_does_not_grow_with_time():
     short, long = (memory_of(weather(days)) for days in (5, 20))
     assert (short.days, long.days) == (4, 19)
     assert Memory.from_bytes(long.to_bytes()).lesson().to_bytes() == long.lesson().to_bytes()
-    assert len(long.to_bytes()) < 1.1 * len(short.to_bytes()) < 1500 * len(STATIONS)
+    assert len(long.to_bytes()) < 1.1 * len(short.to_bytes()) < 2000 * len(STATIONS)

@@ -109,12 +109,15 @@ def test_an_older_replica_finds_no_private_station_in_a_snapshot():
 
 def test_a_targets_row_can_make_its_sensor_private_if_that_is_listed():
     assert setup_of(STATIONS, near(0, sensor=SENSOR, private="yes")).stations.private.nonzero() == ([MIDDLE],)
+    standing = setup_of(STATIONS, near(MIDDLE, km=0, private="yes"))
+    assert standing.stations.private[MIDDLE] and standing.targets.text("sensor")[0] == SENSOR
     with pytest.raises(SettingsError, match="private sensor needs a row"):
         setup_of(STATIONS, near(0, sensor="mine", private="yes"))
 
 
 def test_a_sensor_goes_by_any_of_its_names_and_describes_a_bare_target(caplog):
-    table = b"id,lat,lon,sensor\na,52.32,4.79,EHAM\nb,52.32,4.79,6240\nc,52.32,4.79,0-20000-0-06240\nd,53,6,nowhere"
+    names = ("EHAM", "6240", "0-20000-0-06240", "nowhere")
+    table = ("id,lat,lon,sensor\n" + "".join(f"at-{name},52.32,4.79,{name}\n" for name in names)).encode()
     setup = setup_of(builtin_stations(), parse_sites(table, "targets"))
     assert list(setup.targets.text("sensor")) == ["06240"] * 3 + ["nowhere"]
     schiphol = setup.stations.take([setup.stations.row_of["06240"]])
@@ -141,3 +144,34 @@ def test_private_takes_yes_or_no():
     assert list(parse_sites(table, "stations", stations=True).private) == [True, False, False]
     with pytest.raises(SettingsError, match="line 2: private 'maybe' is neither yes nor no"):
         parse_sites(table.replace(b"Yes", b"maybe"), "stations", stations=True)
+
+
+def test_a_private_sensor_is_checked_against_its_neighbours_and_serves_no_target_that_merely_stands_on_it():
+    own = STATIONS.ids == SENSOR
+    given = reports(STATIONS, temperature_c=20 + 20 * own)
+    found = estimate(PRIVATE, near(MIDDLE, km=0, sensor=SENSOR), given)
+    assert found["temperature_c"][0] == pytest.approx(20, abs=0.3)
+    found = estimate(PRIVATE, near(MIDDLE, km=0), reports(STATIONS, temperature_c=20 - 2 * own))
+    assert found["temperature_c"][0] == pytest.approx(20, abs=0.3)
+
+
+def test_a_private_sensor_alone_makes_no_hour():
+    assert hours(PRIVATE, near(0), reports(STATIONS.take([MIDDLE]))) == []
+
+
+def test_a_target_on_a_wind_mast_gets_the_temperature_of_the_screen_beside_it():
+    stations = Sites.concatenate([STATIONS, replace(near(MIDDLE, km=0.02), ids=np.array(["screen"], object))])
+    temperature = np.where(stations.ids == SENSOR, np.nan, np.where(stations.ids == "screen", 17, 20))
+    found = estimate(stations, near(MIDDLE, km=0), reports(stations, temperature_c=temperature))
+    assert found["temperature_c"][0] == pytest.approx(17, abs=0.1)
+
+
+def test_a_target_follows_a_station_that_is_replaced_under_a_new_id():
+    given = observations(warmer(weather(5), -2))
+    given.station[(given.station == SENSOR) & (given.time >= START + 100 * 3600)] = "new"
+    stations = Sites.concatenate([STATIONS, replace(near(MIDDLE, km=0.02), ids=np.array(["new"], object))])
+    found = estimate(stations, near(MIDDLE, km=0), given)
+    assert found["temperature_c"][0] == pytest.approx(
+        given["temperature_c"][given.station == "new"][-1], abs=0.03
+    )
+    assert "own_sensor" in found["flags"][0]

@@ -61,7 +61,8 @@ def test_the_network_learns_a_simulated_hazard():
     inputs = random.standard_normal((40_000, len(fit_hazards.PREDICTORS))).astype(np.float32)
     chance = 1 / (1 + np.exp(-3 * inputs[:, 0]))
     labels = np.column_stack([*[random.random(len(chance)) < chance] * 6, inputs[:, 0]]).astype(np.float32)
-    *hidden, last = fit_hazards.fit_network(inputs[:-5000], labels[:-5000], lambda done: None).layers
+    examples = fit_hazards.Examples(inputs[:-5000], labels[:-5000], np.ones(35_000, np.float32))
+    *hidden, last = fit_hazards.fit_network(examples, False, lambda done: None).layers
     values = inputs[-5000:]
     for layer in hidden:
         values = np.maximum(values @ layer[:, 1:].T + layer[:, 0], 0)

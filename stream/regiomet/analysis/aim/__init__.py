@@ -5,7 +5,8 @@
 3. Lower the result over each target's own surface.
 
 methods.py has each method's way up beside its way down. lifting.py and lowering.py have what all methods
-share, and surface.py the surface layer that both directions go through.
+share, and surface.py the surface layer that both directions go through. corrections.py has what past errors
+add, and sensors.py how a target's own sensor takes the place of step 2.
 
 A snapshot holds these fields, a value a station:
 
@@ -28,6 +29,8 @@ air_temperature             °C     at sea level
 cooling                     K      below the highest of the last hours
 cold_pool                   K      a hollow's own cold, which `aim` leaves out of the level temperature
 surveyed                    0, 1   the station table describes the ground around
+undescribed                 0..1   the station table gives no roughness; 0.5 with a terrain class
+private                     0, 1   the station serves only the targets that name it
 rounding                    K²     the variance that whole degrees add
 elevation                   m
 warm_for_the_day            K      above the mean of the last day

@@ -4,22 +4,24 @@ import numpy as np
 
 from regiomet.analysis.aim.weights import Weighting, Weights
 from regiomet_kernels.jit import kernel
-from regiomet_kernels.neighbours import nearby_order, nearest, squared_distance
+from regiomet_kernels.neighbours import nearby_order, nearest
 
 SAME_SPOT_KM = 0.05  # a station this close to the one left out is the same under another id
 _SPARE = 3  # so many stations may share a spot
 
 
 def weights_apart(
-    weighting: Weighting, targets: np.ndarray, spots: np.ndarray, stations: np.ndarray, available: np.ndarray
-) -> Weights:
+    weighting: Weighting, targets: np.ndarray, stations: np.ndarray, available: np.ndarray,
+    sensors: np.ndarray | None = None,
+) -> Weights:  # fmt: skip
     """A row for each hour and target. Neighbours are cells of `available`, which is (hours, stations).
 
-    Sites are kriging rows. A target uses no station at its position in `spots`.
+    Sites are kriging rows. A target does without its station in `sensors`; or else without all on its spot.
     """
     order = nearby_order(targets[:, :3])
+    without, apart_km = (np.full(len(order), -1), SAME_SPOT_KM) if sensors is None else (sensors[order], -1.0)
     owner, neighbours, km, which = _lists(
-        targets[order], spots[order], stations, np.ascontiguousarray(available), weighting.count
+        targets[order], without, apart_km, stations, np.ascontiguousarray(available), weighting.count
     )
     weights = weighting.weigh(targets[order[owner]], stations, neighbours, km)
     hourly = Weights(*(column[which[:, np.argsort(order)].ravel()] for column in weights))
@@ -29,8 +31,9 @@ def weights_apart(
 
 @kernel
 def _lists(
-    targets: np.ndarray, spots: np.ndarray, stations: np.ndarray, available: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    targets: np.ndarray, without: np.ndarray, apart_km: float, stations: np.ndarray, available: np.ndarray,
+    count: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
     """Lists of neighbours with their targets and distances, and the list of each hour and target."""
     most = len(available) * len(targets)
     owner, which = np.empty(most, np.int64), np.empty((len(available), len(targets)), np.int64)
@@ -45,8 +48,7 @@ def _lists(
             neighbours[lists], km[lists] = 0, np.inf
             for place in range(count + _SPARE):
                 station, distance = found[target, place], distances[target, place]
-                apart = squared_distance(spots, target, stations, station) > SAME_SPOT_KM**2
-                if taken < count and distance < np.inf and apart:
+                if taken < count and apart_km < distance < np.inf and station != without[target]:
                     neighbours[lists, taken], km[lists, taken] = station, distance
                     taken += 1
             before, same = which[hour - 1, target] if hour else 0, hour > 0

@@ -82,6 +82,14 @@ def _disagreement(mean: Real, mean_square: Real, unit: Real, floor: Real) -> Rea
     return 0.5 * log(variance + 9.0 * floor * floor)
 
 
+def disagreement(quantity: str, nearby: Columns) -> np.ndarray:
+    """ln of the nearest stations' standard deviation."""
+    name = COMPARED[quantity]
+    return _disagreement(
+        nearby[name], nearby[f"{name}²"], _TO_PUBLISHED_UNIT[quantity], INSTRUMENT_SD[quantity]
+    )
+
+
 @formula
 def _log_size(value: Real, typical: Real) -> Real:
     return log(1.0 + at_least(known_or(value, typical), 0.0))
@@ -102,11 +110,9 @@ def spread_terms(
     nearby, shared = aloft["nearby"], (*state[:3], _log_size(speed, 4), _log_size(humidity_gkg, 7))
     surveyed = nearby["surveyed"] * places.surveyed
     guessed = np.broadcast_arrays(known_or(aloft["wide"]["undescribed"], 0), places.roughness_guessed)
-    for quantity, name in COMPARED.items():
-        unit, floor = _TO_PUBLISHED_UNIT[quantity], INSTRUMENT_SD[quantity]
-        disagreement = _disagreement(nearby[name], nearby[f"{name}²"], unit, floor)
+    for quantity in COMPARED:
         hills = _hills(aloft[quantity]["relief_m"], nearby["elevation"], surveyed)
-        terms = np.array([*shared, disagreement, *guessed, *hills])
+        terms = np.array([*shared, disagreement(quantity, nearby), *guessed, *hills])
         yield quantity, terms.reshape(len(terms), -1)
 
 

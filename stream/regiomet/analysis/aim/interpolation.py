@@ -90,7 +90,7 @@ def field_sets(
     }
     for name, fields in more:
         names[name] = names.get(name, ()) + fields
-    weightings = {"wide": Weighting(WIDE_NEIGHBOURS, reach, softening_km=WIDE_KM)}
+    weightings = {"wide": Weighting(WIDE_NEIGHBOURS, reach, level_with_target=optimal, softening_km=WIDE_KM)}
     for quantity in QUANTITIES:
         model = calibration.quantities[quantity]
         if optimal and mountainous:

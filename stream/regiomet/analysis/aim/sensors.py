@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from regiomet.analysis.aim.apart import SAME_SPOT_KM
 from regiomet.analysis.aim.corrections import HABITS, OWN_WIDTHS
 from regiomet.analysis.aim.interpolation import COMPARED, Aloft, FieldSet
 from regiomet.analysis.terrain.site_surfaces import positions_km
@@ -20,8 +21,11 @@ class SensorFinder:
         self._free = free[np.argsort(self._position[free, 0])]
         self._x = self._position[self._free, 0]
 
-    def among(self, stations: Sites, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The targets that have a sensor, and its row among the stations, or −1."""
+    def among(self, stations: Sites, position: np.ndarray, reporting: int) -> tuple[np.ndarray, np.ndarray]:
+        """The targets that have a sensor, and its row among the stations, or −1.
+
+        A target stands on the nearest of the first `reporting`, or else of the rest; never on a private one.
+        """
         named = np.array([stations.row_of.get(name, -1) for name in self._names], np.intp)
         first, last = (np.searchsorted(self._x, position[:, 0] + km) for km in (-STANDS_ON_KM, STANDS_ON_KM))
         counts = last - first
@@ -29,8 +33,9 @@ class SensorFinder:
         target = self._free[np.arange(counts.sum()) + np.repeat(last - counts.cumsum(), counts)]
         km = np.linalg.norm(self._position[target] - position[station], axis=1)
         above_m = np.nan_to_num(self._elevation[target] - stations["elevation_m"][station])
-        (pairs,) = np.nonzero((km < STANDS_ON_KM) & (np.abs(above_m) <= STANDS_ON_HEIGHT_M))
-        pairs = pairs[np.argsort(km[pairs], kind="stable")]
+        close = (km < STANDS_ON_KM) & (np.abs(above_m) <= STANDS_ON_HEIGHT_M)
+        (pairs,) = np.nonzero(close & ~stations.private[station])
+        pairs = pairs[np.lexsort((km[pairs], station[pairs] >= reporting))]
         pairs = pairs[np.unique(target[pairs], return_index=True)[1]]
         return np.append(self._named, target[pairs]), np.append(named, station[pairs])
 
@@ -49,10 +54,11 @@ def with_sensors(sets: dict[str, FieldSet], others: Aloft, own: Columns) -> Alof
             columns[field] = np.where(~np.isnan(value) & (reports | lesson), value, columns[field])
         for field in ("nearest_km", "variance", "relief_m"):  # as at a station
             columns[field] = np.where(reports, np.float32(0), columns[field])
-        columns["used"] = np.maximum(columns["used"], reports)
+        columns["used"] = np.minimum(columns["used"] + reports, sets[name].weighting.count)
     for quantity, field in COMPARED.items():
         if HABITS[quantity].keys[0] in own:
-            silent = np.isnan(own[field])
+            # Another station on the same spot has the habit in its report already.
+            silent = np.isnan(own[field]) & (others[quantity]["nearest_km"] > SAME_SPOT_KM)
             for key in (*HABITS[quantity].keys, *OWN_WIDTHS[quantity].keys):
                 aloft[quantity][key] = np.where(silent, own[key], np.float32(np.nan))
             # Its habit was learned against the neighbours as they are.

@@ -26,7 +26,7 @@ class Odds(NamedTuple):
 
 def _odds(output: str) -> Odds:
     if output in PROBABILITIES:
-        pooled = partial(Regression, ridges=(0.7,) * 3, bounds=(2.5,) * 3, memory_days=120, pooled=True)
+        pooled = partial(Regression, ridges=(0.5,) * 4, bounds=(2.5,) * 4, memory_days=90, pooled=True)
         own = partial(Regression, ridges=(0.2,), bounds=(4.0,), memory_days=120, pooled=False)
     else:
         pooled = partial(Regression, ridges=(30.0, 30.0), bounds=(1.5, 1.0), memory_days=30, pooled=True)
@@ -38,11 +38,11 @@ ODDS = {output: _odds(output) for output in HAZARD_OUTPUTS}
 
 
 @formula
-def _levels(log_odds: Real) -> tuple[Real, Real, Real]:
-    """Shares that sum to one: of the shifts at chances of about 1%, 20% and 80%."""
-    low = clip((-1.5 - log_odds) * (1 / 3), 0.0, 1.0)
-    high = clip((log_odds + 1.5) * (1 / 3), 0.0, 1.0)
-    return low, 1.0 - low - high, high
+def _levels(log_odds: Real) -> tuple[Real, Real, Real, Real]:
+    """Shares that sum to one: of the shifts at chances of 1%, 10%, 50% and 90%."""
+    steps = log_odds * (1 / 2.25)
+    over_1, over_10, over_50 = clip(steps + 2.0, 0.0, 1.0), clip(steps + 1.0, 0.0, 1.0), clip(steps, 0.0, 1.0)
+    return 1.0 - over_1, over_1 - over_10, over_10 - over_50, over_50
 
 
 def terms(output: str, regression: Regression, built_in: np.ndarray) -> tuple[Real, ...]:

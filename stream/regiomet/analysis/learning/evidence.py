@@ -18,9 +18,11 @@ from regiomet.analysis.scoring.scores import NINETY_PERCENT
 from regiomet.model.calibration import PROBABILITIES, QUANTITIES
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.lesson import Regression
+from regiomet_kernels.elementary import log
 
 _LARGEST_SD = {UNSEEN: 3.0, SILENT: 8.0}
 _LARGEST_COOLING_K, _COOLING_SD_K = 5.0, 1.4
+_TYPICAL_SD = {"wind": 1.3, "temperature": 0.9, "humidity": 0.6}
 _MISSES_PER_LN = 0.25  # how fast the share outside the band falls with ln of its width
 _CASES_A_DAY = 8  # so that a three-hourly station counts as much as an hourly one
 _ODD_MEAN_SQUARE = 7.0  # of a day's errors, in the station's own standard deviations
@@ -41,10 +43,13 @@ def evidence(day: Columns) -> Iterator[Evidence]:
         return Evidence(regression, quantity, summed(terms, weight, pull, _CASES_A_DAY))
 
     for quantity, name in QUANTITIES.items():
-        scale = day[f"{UNSEEN}:{SD_FIELDS[quantity]}"]  # a station's own is wide until its habits are known
         for view, mean, width in ((UNSEEN, GAINS, WIDTHS), (SILENT, HABITS, OWN_WIDTHS)):
             estimate, sd = day[f"{view}:{name}"], day[f"{view}:{SD_FIELDS[quantity]}"]
-            error, slope = (day[name] - estimate) / sd, (1 if quantity == "temperature" else estimate) / scale
+            scale = sd if view == UNSEEN else _TYPICAL_SD[quantity]  # a habit shows most in uncertain hours
+            error, slope = (
+                (day[name] - estimate) / sd,
+                (np.ones_like(sd) if quantity == "temperature" else estimate) / scale,
+            )
             held = np.clip(error, -_LARGEST_SD[view], _LARGEST_SD[view]) * (sd / scale)
             yield of(mean[quantity], quantity, slope * slope, slope * held)
             missed = unknown_where(np.abs(error) > NINETY_PERCENT, error)
@@ -75,10 +80,20 @@ def _credit_for_fog(day: Columns) -> np.ndarray:
     return np.where(suspect, _DRY_FOG_WEIGHT, 1).astype(np.float32)
 
 
-def attendance(day: Columns, quantity: str) -> tuple[np.ndarray, np.ndarray]:
-    """The stations that could be judged, and those whose day was far from all that is known of them."""
+def attendance(day: Columns, quantity: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The stations that could be judged; those whose day was far from all that is known of them; and by how
+    much on average, as a correction."""
     name = QUANTITIES[quantity]
-    square = np.square((day[name] - day[f"{SILENT}:{name}"]) / day[f"{SILENT}:{SD_FIELDS[quantity]}"])
+    seen, estimate = (
+        unknown_where(day[name], day[f"{SILENT}:{name}"]),
+        unknown_where(day[f"{SILENT}:{name}"], day[name]),
+    )
+    square = np.square((seen - estimate) / day[f"{SILENT}:{SD_FIELDS[quantity]}"])
     cases = np.isfinite(square).sum(axis=0)
-    total = np.cumsum(np.nan_to_num(square), axis=0)[-1]  # unlike sum, always in one order
-    return cases > 0, total > _ODD_MEAN_SQUARE * cases
+    # Unlike sum, cumsum always adds in one order.
+    square, seen, estimate = (np.cumsum(np.nan_to_num(one), axis=0)[-1] for one in (square, seen, estimate))
+    if quantity == "temperature":
+        offset = (seen - estimate) / np.maximum(cases, 1)
+    else:
+        offset = log((np.maximum(seen, 0) + 1) / (np.maximum(estimate, 0) + 1))
+    return cases > 0, square > _ODD_MEAN_SQUARE * cases, offset

@@ -68,7 +68,7 @@ def from_others(
     cells = {name: flat(column, shape) for name, column in stretch.fields.items()}
     for name, chosen in sets.items():
         available = chosen.available(stretch.fields)
-        weights = weights_apart(chosen.weighting, sites, places.position, stations, available)
+        weights = weights_apart(chosen.weighting, sites, stations, available)
         aloft[name] = FieldTable(cells, chosen.names, available.ravel()).at(weights, shape, reach_km)
         if f"{name}/habit" in cells:
             aloft[name][f"{name}/peculiar"] = _peculiar_without(
@@ -165,7 +165,7 @@ def _regressions(ground: Ground, values: Columns) -> Iterator[tuple[str, Regress
     weather = habit_terms(ground.aloft["nearby"], ground.aloft["wind"], ground.surface.air.sun)
     for name in QUANTITIES:
         yield UNSEEN, GAINS[name], gain_terms(name, ground)
-        yield UNSEEN, WIDTHS[name], width_terms(ground)
+        yield UNSEEN, WIDTHS[name], width_terms(name, ground)
         yield SILENT, HABITS[name], weather
         yield SILENT, OWN_WIDTHS[name], (1,)
     for output, odds in hazard_odds.ODDS.items():

@@ -67,7 +67,10 @@ class Keeper(Learner):
         given = {name: value for name, value in self._origin.items() if value is not None}
         self._origin = progress["origin"] | given
         if self._origin != progress["origin"]:
-            log.warning("what was learned is forgotten, since --learn-from or --learned has changed")
+            log.warning(
+                "what was learned is forgotten, as --learn-from or --learned has changed. Of the past,"
+                " only the reports that are still held can be learned from"
+            )
             self._stored = dict.fromkeys(documents) | {
                 f"{_TALLY}{day}": one for day, one in self._tallies.items()
             }

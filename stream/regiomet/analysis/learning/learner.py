@@ -4,6 +4,7 @@ Which days an hour's lesson has seen follows from the hour alone. So arrival ord
 it, and `replay` and `verify` learn what the service does.
 """
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -18,7 +19,9 @@ from regiomet.model.calibration import Calibration
 from regiomet.model.lesson import Lesson
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.station_hours import MEMORY_H
-from regiomet.model.times import DAY, HOUR
+from regiomet.model.times import DAY, HOUR, format_time
+
+log = logging.getLogger(__name__)
 
 _NOON = 12 * HOUR  # days turn at 12 UTC, so that a night in Europe has one lesson
 
@@ -49,12 +52,20 @@ class Learner:
         self.through: int | None = None  # the last day that has been taken
         self.memory = warm or Memory()
         self.lessons: dict[int, Lesson] = {}  # by the day from which each holds
+        self._warm_from: int | None = None  # until the first hour has been held against it
         if self.memory.through is not None:
             self.lessons[self.memory.through + 1] = self.memory.lesson()
+            self._warm_from = start_of(self.memory.through + 1)
         self._delay_days = 1 - (-(late_window_h + LOOKAHEAD_H) // 24)
 
     def lesson_for(self, time: int) -> Lesson | None:
         """For an hour that has been closed."""
+        if self._warm_from and time < self._warm_from and self.learns:
+            log.warning(
+                "the learned file has seen the hours up to %s, and those are estimated with nothing learned",
+                format_time(self._warm_from - HOUR),
+            )
+        self._warm_from = None
         self.take_days(day_of(time) - self._delay_days)
         return self.in_force(day_of(time))
 
@@ -102,12 +113,13 @@ class Learner:
         hours = np.arange(start, end + LOOKAHEAD_H * HOUR, HOUR)
         sheets = self.examined(sorted(set(hours.tolist()).intersection(self.past.reported_hours())), end)
         sheet = with_outcomes(joined(sheets, hours)).take(hours < end)
+        if not len(sheet.stations):
+            return
         if self.on_day:
             self.on_day(day, sheet)
-        first = self.settings.learn_from
-        known = self.memory.through is not None and day <= self.memory.through
-        if self.learns and not known and (first is None or first < end) and len(sheet.stations):
-            self.memory = self.memory.after(day, sheet if first is None else sheet.take(sheet.times >= first))
+        sheet = sheet.take(sheet.times >= (self.settings.learn_from or start))
+        if self.learns and len(sheet.times) and (self.memory.through is None or day > self.memory.through):
+            self.memory = self.memory.after(day, sheet)
             self.lessons[day + self._delay_days] = self.memory.lesson()
 
 

@@ -28,15 +28,16 @@ REGRESSIONS = (
     *(regression for odds in ODDS.values() for regression in odds),
 )
 KNOWN_AFTER_DAYS = 7  # before that, no day of a station's is odd
-CHANGED_AFTER_DAYS = 10  # of odd days on end: the station has changed, and its habits are learned afresh
+FAULTY_AFTER_DAYS = 3  # of odd days on end: its offset is taken off for its neighbours
+CHANGED_AFTER_DAYS = 30  # of odd days on end: the station has changed, and its habits are learned afresh
 _POOL = Weighting(48, reach_km=600.0)
-_AROUND, _JUNK_SHARE = Weighting(16, reach_km=600.0), 0.35
+_AROUND, _JUNK_SHARE = Weighting(16, reach_km=600.0), 0.5
 _POOLED_FOR_DAYS, _REMEMBERED_DAYS = 30, 400  # after a station's last report
 _MOST_STATIONS = 20_000
 _FROSTY_K = 3.0  # a thermometer that is this far off teaches half as much about frost
 _WIDTHS = (
     {regression.name: size(len(regression.keys)) for regression in REGRESSIONS}
-    | {f"{name}/{count}": 1 for name in QUANTITIES for count in ("days", "odd_days")}
+    | {f"{name}/{count}": 1 for name in QUANTITIES for count in ("days", "odd_days", "offset")}
     | {"last_day": 1}
 )
 
@@ -73,7 +74,8 @@ class Memory:
         odd, junk, changed = {}, {}, {}
         for name in QUANTITIES:
             days, odd_days = rows[f"{name}/days"][:, 0], rows[f"{name}/odd_days"][:, 0]
-            judged, odd[name] = attendance(sheet.columns, name)
+            judged, odd[name], offset = attendance(sheet.columns, name)
+            rows[f"{name}/offset"][present[judged], 0] = offset[judged]
             odd[name] &= days[present] >= KNOWN_AFTER_DAYS
             junk[name] = _mostly(odd[name], judged, sheet.stations)
             odd_days[present[judged]] = ((odd_days[present] + 1) * odd[name])[judged]
@@ -99,9 +101,13 @@ class Memory:
         lately = (
             self.rows["last_day"][:, 0] + _POOLED_FOR_DAYS >= (self.through or 0)
         ) & ~self.stations.private
-        pool = weights_apart(_POOL, position, position, position, lately[None])
+        pool = weights_apart(_POOL, position, position, lately[None])
         itself, in_pool = np.arange(len(position), dtype=np.int32)[:, None], (pool.weights > 0).astype(float)
         columns = {f"{name}/days": self.rows[f"{name}/days"][:, 0] for name in QUANTITIES}
+        for name in QUANTITIES:
+            faulty = self.rows[f"{name}/odd_days"][:, 0] >= FAULTY_AFTER_DAYS
+            bound = HABITS[name].bounds[0]
+            columns[f"{name}/fault"] = np.clip(self.rows[f"{name}/offset"][:, 0], -bound, bound) * faulty
 
         def solve(regression: Regression, members: np.ndarray, shares: np.ndarray) -> None:
             limits = (np.array(one, float) for one in (regression.ridges, regression.bounds))
@@ -130,7 +136,7 @@ def _mostly(odd: np.ndarray, judged: np.ndarray, stations: Sites) -> np.ndarray:
     if not odd.any():
         return odd
     position = positions_km(stations)
-    around = weights_apart(_AROUND, position, position, position, (judged & ~stations.private)[None])
+    around = weights_apart(_AROUND, position, position, (judged & ~stations.private)[None])
     return (odd[around.neighbours] & (around.weights > 0)).sum(axis=1) > _JUNK_SHARE * np.maximum(
         around.used, 1
     )

@@ -10,6 +10,7 @@ from regiomet.analysis.fields.hazard_odds import ODDS, fog_trust
 from regiomet.analysis.fields.hazard_signs import SIGHT
 from regiomet.model.calibration import QUANTITIES
 from regiomet.model.columns import Columns
+from regiomet_kernels.elementary import known_or
 
 
 def taught_sets(sets: dict[str, FieldSet]) -> dict[str, FieldSet]:
@@ -23,6 +24,8 @@ def taught_fields(lessons: Columns, fields: Columns, sun: np.ndarray) -> Columns
     """`lessons` are a Lesson at the stations. `sun` has the shape of the fields."""
     weather, taught = habit_terms(fields, fields, sun), dict(lessons)
     for name in QUANTITIES:
-        taught[f"{name}/habit"] = habit = HABITS[name].total(lessons, weather)
+        taught[f"{name}/habit"] = habit = HABITS[name].total(lessons, weather) + known_or(
+            lessons[f"{name}/fault"], 0
+        )
         taught[f"{name}/peculiar"] = peculiar(name, habit)
     return taught | dict.fromkeys((f"{name}/trust" for name in SIGHT), fog_trust(lessons))

@@ -29,9 +29,7 @@ def baselines(stations: Sites, truth: Columns, targets: Sites, reach_km: float) 
             ~np.isnan(stations.public(seen[name])),
             _ANY_DISTANCE_KM if name in HAZARDS else reach_km,
         )
-        weights = weights_apart(
-            Weighting(INVERSE_DISTANCE_NEIGHBOURS, reach), places, places, sources, available
-        )
+        weights = weights_apart(Weighting(INVERSE_DISTANCE_NEIGHBOURS, reach), places, sources, available)
         table = FieldTable({name: seen[name].ravel()}, [name], available.ravel())
         found[name] = table.at(weights, (len(available), len(targets)), reach)[name]
     lowered = levelled(found[scalars[0]], found[scalars[1]], np.nan_to_num(targets["elevation_m"]))

@@ -53,7 +53,7 @@ def drift(sheet: Sheet, quantity: str) -> np.ndarray:
     named &= columns.get(f"{quantity}/days", np.array(0)) >= KNOWN_AFTER_DAYS
     if named.any():  # a faulty station pulls its neighbours' estimates too, but by less
         position, public = positions_km(sheet.stations), ~sheet.stations.private
-        rivals = weights_apart(_RIVALS, position, position, position, public[None])
+        rivals = weights_apart(_RIVALS, position, position, public[None])
         against = -np.sign(offset)[..., None] * offset[:, rivals.neighbours] * (rivals.weights > 0)
         named &= np.abs(offset) >= against.max(axis=-1)
     return np.where(named, offset, np.nan)

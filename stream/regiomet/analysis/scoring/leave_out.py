@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from regiomet.analysis.aim.apart import SAME_SPOT_KM
 from regiomet.analysis.aim.interpolation import Aloft, FieldSet, FieldTable, station_rows, target_rows
 from regiomet.analysis.aim.weights import Weights
 from regiomet.analysis.learning.teaching import taught_fields
@@ -26,11 +27,11 @@ from regiomet.model.lesson import Lesson
 from regiomet.model.settings import AnalysisSettings
 from regiomet.model.site import Sites
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H, StationHours
+from regiomet_kernels.neighbours import nearest
 
 T = TypeVar("T")
 
 MOST_NEIGHBOURS = 100  # in a larger network, stations beyond these have no measurable effect
-_SAME_SPOT_KM = 0.05
 _HOURS_TOGETHER = 2000  # so that the working arrays stay near the processor
 
 
@@ -51,9 +52,15 @@ def others(hours: StationHours, station: int, pool: np.ndarray, spatial_check: b
     """The reports of the stations in `pool`, without this one under any of its ids."""
     position = positions_km(hours.stations)
     km = np.linalg.norm(position[pool] - position[station], axis=1)
-    nearest = np.argsort(km, kind="stable")
-    rest = hours.take_stations(np.sort(pool[nearest[km[nearest] > _SAME_SPOT_KM][:MOST_NEIGHBOURS]]))
+    order = np.argsort(km, kind="stable")
+    rest = hours.take_stations(np.sort(pool[order[km[order] > SAME_SPOT_KM][:MOST_NEIGHBOURS]]))
     return check_with_neighbours(rest).passed if spatial_check else rest
+
+
+def apart_from(stations: Sites, group: np.ndarray, pool: np.ndarray) -> np.ndarray:
+    """The `pool` without that group of stations, under any of their ids."""
+    position = positions_km(stations)
+    return pool[nearest(position[pool], position, group, 1)[1][:, 0] > SAME_SPOT_KM]
 
 
 def nearest_available(

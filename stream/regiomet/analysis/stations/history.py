@@ -188,7 +188,7 @@ class History:
         self, stations: Sites, time: int, names: list[str], values: np.ndarray, soundings: list[Sounding]
     ) -> Snapshot | None:
         (rows,) = np.nonzero(~np.isnan(values[names.index("reported")]))
-        if not len(rows):
+        if stations.private[rows].all():  # alone, they would give the other targets an hour of nulls
             return None
         numbers = {name: stations[name][rows] for name in POSITION}
         texts = {name: stations.text(name)[rows] for name in ("name", "terrain")}

@@ -19,11 +19,15 @@ _FAR_KM = 5.0  # more than the length of a runway
 
 
 def with_private_sensors(stations: Sites, targets: Sites) -> tuple[Sites, Sites]:
-    """Each `sensor` under the id that its reports get. A target's `private` passes to that station."""
+    """Each `sensor` under the id that its reports get. A target's `private` passes to its sensor."""
     names = targets.text("sensor")
     ids = {name: id_in_reports(name, stations) for name in set(names) - {"", "none"}}
-    if ids:
+    if ids or targets.private.any():
         names = np.array([ids.get(name, name) for name in names], object)
+        (unnamed,) = np.nonzero(targets.private & (names == ""))
+        every = replace(stations, texts={})
+        rows, sensors = SensorFinder(targets.take(unnamed)).among(every, positions_km(every), len(every))
+        names[unnamed[rows]] = stations.ids[sensors]
         targets = replace(targets, texts=targets.texts | {"sensor": names})
     private = stations.text("private").copy()
     for target, name in zip(targets.ids[targets.private], names[targets.private], strict=True):
@@ -44,7 +48,7 @@ def with_private_sensors(stations: Sites, targets: Sites) -> tuple[Sites, Sites]
 def described_by_sensors(targets: Sites, stations: Sites) -> Sites:
     """What a target's row leaves empty comes from its sensor's: the lie of the land, and if it names that
     sensor, the surface too."""
-    rows, sensors = SensorFinder(targets).among(stations, positions_km(stations))
+    rows, sensors = SensorFinder(targets).among(stations, positions_km(stations), len(stations))
     rows, sensors = rows[sensors >= 0], sensors[sensors >= 0]
     if not len(rows):
         return targets

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from regiomet.analysis.terrain.coast import coast_distance_km, upwind_water
-from regiomet.analysis.terrain.landform import in_mountains, landform
+from regiomet.analysis.terrain.landform import landform
 from regiomet.model.calibration import LANDFORM
 from regiomet.model.site import SECTOR_VALUES, SECTORS, TERRAIN_Z0_M, Sites
 from regiomet_kernels import constants
@@ -81,15 +81,14 @@ class SiteSurfaces:
 
     @cached_property
     def descriptors(self) -> dict[str, np.ndarray]:
-        lie = landform(self.table)
         return {
             "shore": np.exp(-self.coast_km / 3).round(6),  # tiny numbers are slow on some processors
             "coast": np.exp(-self.coast_km / 25),
             "mean_exposure": exposure(self.mean_log_z0),
             "upland": upland(self.elevation),
-            "undescribed": self.roughness_guessed * ~in_mountains(lie),
+            "undescribed": self.roughness_guessed,
             "private": self.table.private.astype(np.float32),
-        } | lie
+        } | landform(self.table)
 
     @cached_property
     def surveyed(self) -> np.ndarray:

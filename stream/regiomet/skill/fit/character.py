@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from regiomet.analysis.aim.character import INSTRUMENT_SD, contrasts, spread_terms, standard_deviation
-from regiomet.analysis.aim.corrections import gain_terms
+from regiomet.analysis.aim.corrections import gain_terms, undescribed
 from regiomet.analysis.aim.methods import Aim
 from regiomet.analysis.fields.core import SD_FIELDS, core_columns
 from regiomet.analysis.scoring.scores import NINETY_PERCENT
@@ -78,17 +78,17 @@ def fit_gains(settings: AnalysisSettings, calibration: Calibration, cases: Seque
     count = len(GAIN_TERMS)
     products, weights = np.zeros((len(QUANTITIES), count + 1, count + 1)), np.zeros(len(QUANTITIES))
     for case in cases:
-        undescribed = case.aloft["wide"]["undescribed"]
         lowered = Aim(settings).lower(calibration, case.target, case.time, case.aloft)
         columns = core_columns(calibration, lowered)
+        share = undescribed(lowered.ground)
         for index, (quantity, name) in enumerate(QUANTITIES.items()):
-            slope = undescribed * (1 if quantity == "temperature" else columns[name])
+            slope = share * (1 if quantity == "temperature" else columns[name])
             terms = (slope * term for term in gain_terms(quantity, lowered.ground)[:count])
             design = np.array([*terms, case.truth[name] - columns[name]]) / columns[SD_FIELDS[quantity]]
             known = ~np.isnan(design).any(axis=0)
             design = design[:, known].astype(np.float64)
             products[index] += case.weight * design @ design.T
-            weights[index] += case.weight * undescribed[known].sum()
+            weights[index] += case.weight * share[known].sum()
     models = {}
     for (quantity, model), product, weight in zip(
         calibration.quantities.items(), products, weights, strict=True

@@ -33,6 +33,7 @@ COMPARISON = np.dtype(
 def compare(
     values: np.ndarray,
     place: np.ndarray,
+    witness: np.ndarray,
     agreement: float,
     first_row: int,
     memory: int,
@@ -41,7 +42,7 @@ def compare(
     """Describe in `found` the values (hours, stations) that no neighbour agrees with, and count them.
 
     `place` is (stations, 4) in km, and sorted by its first coordinate. Neighbours are sought among
-    the stations that have a value in that very row, so silent stations change nothing.
+    the `witness` stations that have a value in that very row, so silent stations change nothing.
     """
     heard = np.empty(len(place), np.int64)
     near = np.empty(NEIGHBOURS, np.int64)
@@ -63,10 +64,12 @@ def compare(
             station = present[rank]
             # Most values agree with the very nearest station, which is quick to find and seldom changes.
             if not same_stations:
-                closest[rank] = only[0] if _nearest(place, present, rank, only, distance2) else station
+                closest[rank] = (
+                    only[0] if _nearest(place, witness, present, rank, only, distance2) else station
+                )
             if abs(values[row, station] - values[row, closest[rank]]) <= agreement:
                 continue
-            used, gap = _nearest(place, present, rank, near, distance2), np.inf
+            used, gap = _nearest(place, witness, present, rank, near, distance2), np.inf
             for index in range(used):
                 gap = min(gap, abs(values[row, station] - values[row, near[index]]))
             if gap > agreement and used >= FEWEST_NEIGHBOURS:
@@ -80,6 +83,7 @@ def compare(
 @inner
 def _nearest(
     place: np.ndarray,
+    witness: np.ndarray,
     present: np.ndarray,
     rank: int,
     near: np.ndarray,
@@ -99,7 +103,7 @@ def _nearest(
             squared += (place[candidate, 1] - b) ** 2 + (place[candidate, 2] - c) ** 2
             twin = squared < _TWIN_KM2 and abs(place[candidate, 3] - d) < _TWIN_STRETCHED_KM
             squared += (place[candidate, 3] - d) ** 2
-            if squared < farthest and not twin:
+            if squared < farthest and witness[candidate] and not twin:
                 used = min(used + 1, wanted)
                 slot = used - 1
                 while slot and distance2[slot - 1] > squared:

@@ -29,8 +29,9 @@ def check_with_neighbours(hours: StationHours, first_row: int = 0) -> Verdict:
     order = np.lexsort(place.T[::-1])
     pool = np.zeros_like(verdict.passed["temperature_c"])
     for name, tolerance in TOLERANCES.items():
-        column = hours.stations.public(dewpoint if name == "dewpoint_c" else hours[name])
-        found = _compare(_levelled(name, column, hours.stations), place, order, tolerance.agreement, first)
+        column = dewpoint if name == "dewpoint_c" else hours[name]
+        level = _levelled(name, column, hours.stations)
+        found = _compare(level, place, ~hours.stations.private, order, tolerance.agreement, first)
         room = _room(name, found, tolerance, hours, dewpoint)
         if name == "temperature_c":
             relief_m = 1000 * found["relief"] / HEIGHT_STRETCH
@@ -69,11 +70,18 @@ def _levelled(name: str, column: np.ndarray, stations: Sites) -> np.ndarray:
 
 
 def _compare(
-    values: np.ndarray, place: np.ndarray, order: np.ndarray, agreement: float, first: int
+    values: np.ndarray,
+    place: np.ndarray,
+    witness: np.ndarray,
+    order: np.ndarray,
+    agreement: float,
+    first: int,
 ) -> np.ndarray:
     found = np.empty(values[first:].size, COMPARISON)
     values = np.take(values.astype(np.float32, copy=False), order, axis=1)
-    found = found[: compare(values, place[order], agreement, first, NEIGHBOUR_MEMORY_H, found)]
+    found = found[
+        : compare(values, place[order], witness[order], agreement, first, NEIGHBOUR_MEMORY_H, found)
+    ]
     found["station"] = order[found["station"]]
     return found
 
