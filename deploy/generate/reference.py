@@ -6,10 +6,14 @@ from dataclasses import Field, fields
 
 from regiomet.analysis.alerts.judgement import STANDING_VERSION
 from regiomet.analysis.alerts.state import STATE_VERSION
+from regiomet.analysis.learning.keeper import PROGRESS_VERSION
+from regiomet.analysis.learning.memory import MEMORY_VERSION
+from regiomet.analysis.scoring.tally import TALLY_VERSION
 from regiomet.cli.main import COMMANDS
 from regiomet.cli.options import all_settings
 from regiomet.feeds import ledger
 from regiomet.kafka.client.bookmark import NOTE_SCHEMA
+from regiomet.model.lesson import LESSON_VERSION
 from regiomet.model.scorecard import SCORECARD_VERSION
 from regiomet.model.snapshot import SNAPSHOT_VERSION
 from regiomet.model.variables import FIELD_GROUPS, FLAG_MEANINGS, flag_names
@@ -79,6 +83,10 @@ def _versions() -> str:
         ("open and closed hours", "`regiomet.collect.state`", CLOSING_VERSION),
         ("an hour's snapshot", "`regiomet.hours`, `regiomet.regionalise.state`", SNAPSHOT_VERSION),
         ("the scorecard", "`regiomet.scorecard`", SCORECARD_VERSION),
+        ("a day's lesson", "each snapshot, `regiomet.collect.state`", LESSON_VERSION),
+        ("what has been learned", "`regiomet.collect.state`, the file from `regiomet learn`", MEMORY_VERSION),
+        ("how far learning has come", "`regiomet.collect.state`", PROGRESS_VERSION),
+        ("a day's scores", "`regiomet.collect.state`", TALLY_VERSION),
         ("alert episodes", "`regiomet.regionalise.state`", STATE_VERSION),
         ("the alerts that should stand after an hour", "`regiomet.regionalise.state`", STANDING_VERSION),
         ("the targets that have been published", "`regiomet.regionalise.state`", TARGETS_VERSION),

@@ -26,7 +26,10 @@ class Odds(NamedTuple):
 
 def _odds(output: str) -> Odds:
     if output in PROBABILITIES:
-        pooled = partial(Regression, ridges=(0.5,) * 4, bounds=(2.5,) * 4, memory_days=90, pooled=True)
+        count = 5 if output.startswith("fog") else 4
+        pooled = partial(
+            Regression, ridges=(0.5,) * count, bounds=(2.5,) * count, memory_days=90, pooled=True
+        )
         own = partial(Regression, ridges=(0.2,), bounds=(4.0,), memory_days=120, pooled=False)
     else:
         pooled = partial(Regression, ridges=(30.0, 30.0), bounds=(1.5, 1.0), memory_days=30, pooled=True)
@@ -45,10 +48,14 @@ def _levels(log_odds: Real) -> tuple[Real, Real, Real, Real]:
     return 1.0 - over_1, over_1 - over_10, over_10 - over_50, over_50
 
 
-def terms(output: str, regression: Regression, built_in: np.ndarray) -> tuple[Real, ...]:
+def terms(output: str, regression: Regression, built_in: np.ndarray, hill: np.ndarray) -> tuple[Real, ...]:
+    """A summit's cloud is another thing than the plain's fog, and has a shift of its own."""
     if output not in PROBABILITIES:
         return 1, built_in / 3
-    return _levels(built_in) if regression.pooled else (1,)
+    if not regression.pooled:
+        return (1,)
+    levels = _levels(built_in)
+    return (*(level * (1 - hill) for level in levels), hill) if output.startswith("fog") else levels
 
 
 def sensed(output: str, aloft: Aloft) -> np.ndarray:
@@ -56,14 +63,14 @@ def sensed(output: str, aloft: Aloft) -> np.ndarray:
     return ~np.isnan(aloft["sensor"]["fog" if output.startswith("fog") else "level_temperature"])
 
 
-def shift(output: str, built_in: np.ndarray, aloft: Aloft) -> Real:
+def shift(output: str, built_in: np.ndarray, hill: np.ndarray, aloft: Aloft) -> Real:
     """`built_in` is the log-odds, or the cooling, before anything is learned."""
     odds = ODDS[output]
     if odds.pooled.keys[0] not in aloft["nearby"]:
         return np.float32(0)
 
     def total(regression: Regression, where: str) -> Real:
-        return regression.total(aloft[where], terms(output, regression, built_in))
+        return regression.total(aloft[where], terms(output, regression, built_in, hill))
 
     if "sensor" not in aloft:
         return total(odds.pooled, "nearby")

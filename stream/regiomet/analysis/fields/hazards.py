@@ -13,7 +13,7 @@ from regiomet.analysis.fields.hazard_inputs import (
 )
 from regiomet.analysis.fields.hazard_odds import sensed, shift
 from regiomet.analysis.fields.hazard_signs import SIGHT, WEATHER, at_stations
-from regiomet.analysis.fields.hill_fog import with_hill_fog
+from regiomet.analysis.fields.hill_fog import hill_share, rise_m, with_hill_fog
 from regiomet.model.calibration import HAZARD_OUTPUTS, PROBABILITIES, Calibration, HazardModel
 from regiomet.model.columns import Columns, unknown_where
 from regiomet.model.variables import Flag
@@ -45,7 +45,8 @@ def built_in_outputs(calibration: Calibration, ground: Ground, found: Columns) -
 
 
 def risks(built_in: Columns, ground: Ground, temperature: np.ndarray) -> Columns:
-    learned = {name: column + shift(name, column, ground.aloft) for name, column in built_in.items()}
+    hill = hill_share(rise_m(ground))
+    learned = {name: column + shift(name, column, hill, ground.aloft) for name, column in built_in.items()}
     risk = {name: logistic(learned[name]) for name in PROBABILITIES}
     for hazard in ("fog", "frost"):
         risk[f"{hazard}_prob_6h"] = np.maximum(risk[f"{hazard}_prob_6h"], risk[f"{hazard}_prob_3h"])

@@ -30,6 +30,10 @@ def rise_m(ground: Ground) -> np.ndarray:
     return np.nan_to_num(rise).astype(np.float32)
 
 
+def hill_share(rise: np.ndarray) -> np.ndarray:
+    return np.clip((rise - LOWEST_HILL_M) / (FULL_HILL_M - LOWEST_HILL_M), 0, 1)
+
+
 def terms(rise: np.ndarray, found: Columns) -> Columns:
     """IN_CLOUD's predictors, from those of the hazards."""
     base = CLOUD_BASE_M_PER_K * known_or(found["depression"], _TYPICAL_DEPRESSION_K)
@@ -44,8 +48,7 @@ def terms(rise: np.ndarray, found: Columns) -> Columns:
 
 def with_cloud(chance: np.ndarray, rise: np.ndarray, log_odds: Real) -> np.ndarray:
     """The chance of the plain's kind of fog, or of cloud."""
-    hill = np.clip((rise - LOWEST_HILL_M) / (FULL_HILL_M - LOWEST_HILL_M), 0, 1)
-    return chance + (1 - chance) * hill / (1 + np.exp(-log_odds))
+    return chance + (1 - chance) * hill_share(rise) / (1 + np.exp(-log_odds))
 
 
 def with_hill_fog(log_odds: Columns, ground: Ground, found: Columns, wanted: np.ndarray) -> Columns:

@@ -25,6 +25,7 @@ from regiomet.analysis.aim.sensors import with_sensors
 from regiomet.analysis.aim.weights import Weights
 from regiomet.analysis.fields import hazard_odds
 from regiomet.analysis.fields.core import SD_FIELDS
+from regiomet.analysis.fields.hill_fog import hill_share, rise_m
 from regiomet.analysis.learning.teaching import taught_fields
 from regiomet.analysis.regionaliser import estimate_columns, sets_for
 from regiomet.analysis.scoring.sheet import Sheet
@@ -168,7 +169,12 @@ def _regressions(ground: Ground, values: Columns) -> Iterator[tuple[str, Regress
         yield UNSEEN, WIDTHS[name], width_terms(name, ground)
         yield SILENT, HABITS[name], weather
         yield SILENT, OWN_WIDTHS[name], (1,)
+    hill = hill_share(rise_m(ground))
     for output, odds in hazard_odds.ODDS.items():
         if f"{output}/built_in" in values:
             for view, regression in zip((UNSEEN, SILENT, SENSED, SENSED), odds, strict=True):
-                yield view, regression, hazard_odds.terms(output, regression, values[f"{output}/built_in"])
+                yield (
+                    view,
+                    regression,
+                    hazard_odds.terms(output, regression, values[f"{output}/built_in"], hill),
+                )

@@ -28,16 +28,17 @@ def calibrate(
 ) -> Calibration:
     """The result keeps `builtin`'s hazard networks if the archive has too little fog or frost to fit them."""
     settings = replace(settings, method="aim", fields=("hazards",))
-    return fit_errors(settings, *fit_sites(archive, settings, builtin, scored, task), task)
+    calibration, cases = fit_sites(archive, settings, builtin, scored, task)
+    return fit_errors(settings, calibration, cases, task, risks=fit_hazards.has_enough_events(cases))
 
 
 def fit_errors(
-    settings: AnalysisSettings, calibration: Calibration, cases: list[Case], task: Task
+    settings: AnalysisSettings, calibration: Calibration, cases: list[Case], task: Task, risks: bool = True
 ) -> Calibration:
     """What any network can tell, its sites described or not: the gains, the uncertainty and the risks."""
     with task("gains and uncertainty"):
         calibration = fit_spread(settings, fit_gains(settings, calibration, cases), cases)
-    if not fit_hazards.has_enough_events(cases):
+    if not risks:
         return calibration
     networks = []
     for label, sensed in (("fog and frost", False), ("fog and frost with a sensor", True)):
