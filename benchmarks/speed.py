@@ -10,10 +10,12 @@ import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 
 import numpy as np
 
+from regiomet.analysis.learning.learner import Learner, day_of
 from regiomet.analysis.regionaliser import Regionaliser
 from regiomet.analysis.stations.history import History
 from regiomet.model.observation import Observations
@@ -55,7 +57,7 @@ def scattered(count: int, stations: int, prefix: str) -> Sites:
 
 
 def last_hours(settings: AnalysisSettings, count: int) -> tuple[Snapshot, Snapshot]:
-    """After a day of history. In the second of the two, one station is missing."""
+    """After a day of history, and with its lesson. In the second of the two, one station is missing."""
     stations, random = scattered(count, count, "s"), np.random.default_rng(0)
     history = History(settings, stations)
     means = {"temperature_c": 6, "dewpoint_c": 2, "wind_speed_ms": 3.5, "cloud_okta": 3, "mslp_hpa": 1020}
@@ -67,7 +69,11 @@ def last_hours(settings: AnalysisSettings, count: int) -> tuple[Snapshot, Snapsh
         }
         reports = Observations.from_columns(stations.ids, np.full(count, NIGHT - ago * HOUR), weather)
         history.add(reports.take(slice(0 if ago else 1, None)))
-    return tuple(history.snapshots([NIGHT - HOUR, NIGHT]))
+    learner = Learner(settings, read_calibration(), history, late_window_h=6)
+    learner.take_days(day_of(NIGHT))
+    return tuple(
+        replace(one, lesson=learner.memory.lesson()) for one in history.snapshots([NIGHT - HOUR, NIGHT])
+    )
 
 
 def gridpp_seconds(snapshot: Snapshot, targets: Sites) -> float:

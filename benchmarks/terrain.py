@@ -1,6 +1,8 @@
 """What knowing the ground is worth, at stations and in periods that had no part in any fit.
 
-python -m benchmarks.terrain [netherlands] [switzerland] [poland]
+Nothing is learned here, so these are a first day's figures.
+
+python -m benchmarks.terrain [netherlands] [switzerland]
 """
 
 import sys
@@ -10,7 +12,7 @@ import gridpp
 import numpy as np
 
 from benchmarks.accuracy import rmse, tuned_gridpp
-from benchmarks.terrain_data import POLISH, SWISS, SWISS_MAPS, SWISS_SCORE, archive_of, halves, surveyed
+from benchmarks.terrain_data import SWISS, SWISS_MAPS, SWISS_SCORE, archive_of, halves, surveyed
 from regiomet.analysis.fields.core import SD_FIELDS
 from regiomet.analysis.regionaliser import estimate_columns
 from regiomet.analysis.scoring.leave_out import interpolate, others
@@ -25,9 +27,8 @@ from regiomet.tables.site_table import builtin_stations, read_stations
 from regiomet_kernels.dry_air import STANDARD_LAPSE_RATE
 from tests.conftest import DATA
 
-SETTINGS = AnalysisSettings(fields=())
+SETTINGS = AnalysisSettings(fields=(), learning=False)
 LAND_COVER = {"cover": "europe_landsystems_1km.tif"}
-SUMMIT_M = 1200
 
 
 def left_out(archive: Archive, by_terrain: bool = False) -> Outcome:
@@ -98,21 +99,8 @@ def switzerland() -> None:
         print(f"  {name:22} {'gridpp':16} {rmse(errors[:, scored]):.3f}; {rmse(errors):.3f} with {setting}")
 
 
-def poland() -> None:
-    table = read_stations(POLISH / "stations.csv")
-    print("Poland, Brier skill for fog within 3 hours")
-    for period in (("2017-12-01", "2018-02-28"), ("2018-03-01", "2018-12-31")):
-        outcome = left_out(archive_of(POLISH, table, period))
-        chance = outcome.estimates["aim"]["fog_prob_3h"]
-        seen = np.where(np.isnan(chance), np.nan, outcome.truth["fog_prob_3h"])
-        plain = outcome.stations["elevation_m"] < SUMMIT_M
-        for label, chosen in (("all stations", plain | ~plain), ("without the summits", plain)):
-            skill = 1 - np.nanmean((chance - seen)[:, chosen] ** 2) / np.nanvar(seen[:, chosen])
-            print(f"  {period[0]} to {period[1]}, {label:20} {skill:.3f}")
-
-
 if __name__ == "__main__":
     gridpp.set_omp_threads(1)
-    for run in (netherlands, switzerland, poland):
+    for run in (netherlands, switzerland):
         if run.__name__ in sys.argv or len(sys.argv) == 1:
             run()

@@ -13,7 +13,7 @@ from regiomet.survey.surveyor import Surveyor
 from regiomet.tables.site_table import read_stations
 from tests.conftest import DATA
 
-SWISS, POLISH = DATA / "networks" / "switzerland", DATA / "networks" / "poland"
+SWISS = DATA / "networks" / "switzerland"
 SWISS_MAPS = {"dem": "switzerland_srtm_30sec.tif"}
 SWISS_FIT, SWISS_SCORE = ("2024-06-01", "2024-11-30"), ("2024-12-01", "2025-01-31")
 

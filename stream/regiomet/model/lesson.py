@@ -11,10 +11,16 @@ import numpy as np
 from regiomet.model.columns import Columns
 from regiomet.model.packing import pack, unpack
 from regiomet.model.site import Sites
-from regiomet_kernels.formula import Real
+from regiomet_kernels.elementary import known_or
+from regiomet_kernels.formula import Real, formula
 
 LESSON_VERSION = 1
 _STEPS = 256  # in one unit. Coarse coefficients compress, and the last bits of a sum cannot show in them
+
+
+@formula
+def _plus(total: Real, coefficient: Real, term: Real) -> Real:
+    return total + known_or(coefficient, 0.0) * term
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Regression:
     def total(self, coefficients: Mapping[str, np.ndarray], terms: Sequence[Real] = (1,)) -> Real:
         total: Real = np.float32(0)
         for key, term in zip(self.keys, terms, strict=True) if self.keys[0] in coefficients else ():
-            total = total + np.where(np.isnan(coefficients[key]), np.float32(0), coefficients[key]) * term
+            total = _plus(total, coefficients[key], term)
         return total
 
 
