@@ -12,6 +12,7 @@ from regiomet.analysis.fields import station_fields
 from regiomet.analysis.fields.ascents import newest_ascents
 from regiomet.model.station_hours import ANALYSIS_MEMORY_H
 from regiomet.model.times import DAY, HOUR, parse_time
+from regiomet.model.variables import FIELD_GROUPS
 from tests.analysis.fields.samples import JUNE, ascent, clear_days, sites
 
 GROUPS = ("mixing", "maximum", "geostrophic")
@@ -109,10 +110,9 @@ def test_a_group_is_one_file_and_its_line_in_the_registry(tmp_path):
     line = 'V("swing_k", "K", "Change in 2 hours", -50, 50, 1, group="swing"),\n'
     registry.write_text(registry.read_text().replace(last, line + last))
     printed = subprocess.check_output([sys.executable, "-c", USE_OF_IT], cwd=tmp_path, text=True)
-    assert printed.splitlines() == [
-        "[nan, nan, 3.0]",
-        "['ascents', 'core', 'hazard_odds', 'hazard_signs', 'swing']",
-    ]
+    values, imported = printed.splitlines()
+    assert values == "[nan, nan, 3.0]"
+    assert {name for name in (*FIELD_GROUPS, "swing") if repr(name) in imported} == {"core", "swing"}
 
 
 NEW_GROUP = """

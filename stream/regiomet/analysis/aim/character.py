@@ -109,10 +109,13 @@ def spread_terms(
     """For each quantity, the calibration's SPREAD_TERMS after the constant, shape (terms, values)."""
     nearby, shared = aloft["nearby"], (*state[:3], _log_size(speed, 4), _log_size(humidity_gkg, 7))
     surveyed = nearby["surveyed"] * places.surveyed
-    guessed = np.broadcast_arrays(known_or(aloft["wide"]["undescribed"], 0), places.roughness_guessed)
+    guessed = known_or(aloft["wide"]["undescribed"], 0), places.roughness_guessed
     for quantity in COMPARED:
         hills = _hills(aloft[quantity]["relief_m"], nearby["elevation"], surveyed)
-        terms = np.array([*shared, disagreement(quantity, nearby), *guessed, *hills])
+        rugged = np.maximum(2 * hills[0] - 1, hills[1])  # there a known roughness says little of a site
+        terms = np.array(
+            [*shared, disagreement(quantity, nearby), *(np.maximum(one, rugged) for one in guessed), *hills]
+        )
         yield quantity, terms.reshape(len(terms), -1)
 
 

@@ -9,7 +9,6 @@ from regiomet.analysis.aim.character import INSTRUMENT_SD, State, disagreement
 from regiomet.analysis.aim.interpolation import COMPARED
 from regiomet.analysis.aim.lowering import Ground
 from regiomet.analysis.aim.surface import Typical
-from regiomet.analysis.terrain.landform import in_mountains
 from regiomet.model.calibration import QUANTITIES, QuantityModel
 from regiomet.model.columns import Columns
 from regiomet.model.lesson import Regression
@@ -120,8 +119,8 @@ def peculiar(quantity: str, habit: Real) -> np.ndarray:
 
 
 def undescribed(ground: Ground) -> np.ndarray:
-    """How far the calibration's gains apply: not where roughness is known, or a survey of mountains."""
-    surveyed = in_mountains(ground.places.descriptors) * known_or(ground.aloft["nearby"]["surveyed"], 0)
+    """How far the calibration's gains apply: not where roughness is known, or the land is surveyed."""
+    surveyed = ground.places.surveyed * known_or(ground.aloft["nearby"]["surveyed"], 0)
     return known_or(ground.aloft["wide"]["undescribed"], 0) * (1 - surveyed)
 
 
