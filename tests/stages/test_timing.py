@@ -18,7 +18,7 @@ from tests.stages.arrival_run import Restartable
 EVENING, MINUTE = parse_time("2020-01-20T18:00"), 60
 NEAR, FAR = ring(count=8, z0_m=0.1), sites(-33 - np.arange(4) / 4, 149, "far")
 STATIONS = Sites.concatenate([NEAR, FAR])
-TARGETS = sites([52.0, 52.2], 5.0, hazards="frost")
+TARGETS = sites([52.0, 52.24], 5.0, hazards="frost")
 MILD = {"temperature_c": 9, "dewpoint_c": 2, "wind_speed_ms": 5, "cloud_okta": 8}
 FREEZING = {"temperature_c": -1, "dewpoint_c": -3}
 
