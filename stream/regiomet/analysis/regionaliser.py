@@ -22,7 +22,7 @@ from regiomet.analysis.aim.interpolation import (
 from regiomet.analysis.aim.lowering import Lowered
 from regiomet.analysis.aim.methods import method_of
 from regiomet.analysis.aim.sensors import SensorFinder, with_sensors
-from regiomet.analysis.aim.weights import Change, Weights, updated
+from regiomet.analysis.aim.weights import Change, Searches, Weights, updated
 from regiomet.analysis.fields import AtTargets, chosen_groups, target_fields
 from regiomet.analysis.learning.teaching import taught_fields, taught_sets
 from regiomet.analysis.terrain.landform import is_mountainous
@@ -110,11 +110,11 @@ class Part:
         self._finder = SensorFinder(sites)
 
     def interpolate(self, settings: AnalysisSettings, hour: _Hour) -> Aloft:
-        aloft = {}
+        aloft, searches = {}, Searches()
         for name, fields in hour.sets.items():
             self.weights[name] = weights = updated(
                 self.weights.get(name), hour.changes.get(name), fields.weighting,
-                self._site_rows(hour.mountainous), self._order, hour.stations, hour.available[name],
+                self._site_rows(hour.mountainous), self._order, hour.stations, hour.available[name], searches,
             )  # fmt: skip
             aloft[name] = hour.tables[name].at(weights, (1, len(self.places)), settings.max_distance_km)
         if method_of(settings).kriged:

@@ -20,6 +20,8 @@ _SAME_LEVEL_KM, _HEIGHT_STRETCH = 0.15, 300.0
 _RELIEF_KM = 20.0  # stations nearer than this tell equally of the relief around a target
 _OWN_GROUND_KM = 1.5  # within about this of a station, the ground is as high as the station's
 
+Searches = dict[tuple[int, bytes, bytes], tuple[np.ndarray, np.ndarray]]
+
 
 @dataclass(frozen=True)
 class Weighting:
@@ -165,10 +167,12 @@ def updated(
     order: np.ndarray,
     stations: np.ndarray,
     available: np.ndarray,
+    searches: Searches,
 ) -> Weights:
     """Search and solve again only for the targets near a station that came or went.
 
-    `known` is changed in place. `order` is the targets' `nearby_order`.
+    `known` is changed in place. `order` is the targets' `nearby_order`. The hour's sets of fields share
+    their `searches`, as they mostly have the same stations.
     """
     if known is None or change is None or len(change.added) > _MOST_ARRIVALS:
         known, rows = None, order
@@ -178,10 +182,10 @@ def updated(
         rows = order[
             renumber(known.neighbours, known.farthest_km, change.new_number, targets, change.added)[order]
         ]
-    chosen = targets[rows]
-    fresh = weighting.weigh(
-        chosen, stations, *nearest(chosen, stations, np.flatnonzero(available), weighting.count)
-    )
+    chosen, search = targets[rows], (weighting.count, available.tobytes(), rows.tobytes())
+    if search not in searches:
+        searches[search] = nearest(chosen, stations, np.flatnonzero(available), weighting.count)
+    fresh = weighting.weigh(chosen, stations, *searches[search])
     if known is None:
         place = np.empty_like(order)
         place[order] = np.arange(len(order))
