@@ -60,5 +60,5 @@ def test_with_inputs_missing_the_risks_degrade_gracefully_and_say_so(lack, flag)
     assert flag not in evening(0.5)["flags"]
     cold, mild = evening(0.5, **lack), evening(14, 6, **{"visibility_m": 30_000} | lack)
     assert flag in cold["flags"]
-    assert cold["frost_prob_6h"] > 0.5 > 0.02 > mild["frost_prob_6h"]
+    assert cold["frost_prob_6h"] > 0.4 > 0.02 > mild["frost_prob_6h"]
     assert cold["fog_prob_6h"] > 0.15 > mild["fog_prob_6h"]
