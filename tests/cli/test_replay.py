@@ -16,9 +16,10 @@ def values(capsys, *arguments):
     return [orjson.loads(line) for line in capsys.readouterr().out.splitlines()]
 
 
-def test_both_ends_are_included_and_the_start_does_not_change_the_values(knmi, capsys):
-    short = values(capsys, *knmi, "--start", "2020-01-21T03:00Z", "--end", "2020-01-21T05:00Z")
-    long = values(capsys, *knmi, "--start", "2020-01-15", "--end", "2020-01-22")
+@pytest.mark.parametrize("learning", ["--no-learning", "--learn-from=2020-01-15"])
+def test_both_ends_are_included_and_the_start_changes_only_what_has_been_learned(knmi, capsys, learning):
+    short = values(capsys, *knmi, learning, "--start", "2020-01-21T03:00Z", "--end", "2020-01-21T05:00Z")
+    long = values(capsys, *knmi, learning, "--start", "2020-01-15", "--end", "2020-01-22")
     assert sorted({value["time"][11:13] for value in short}) == ["03", "04", "05"]
     assert short == [value for value in long if short[0]["time"] <= value["time"] <= short[-1]["time"]]
     assert long[-1]["time"] == "2020-01-22T23:00:00Z"
