@@ -78,8 +78,9 @@ class _Hour:
     def sensors(self) -> tuple[Sites, np.ndarray]:
         """The stations that report, then those that are silent but remembered; and their positions."""
         stations = self.snapshot.stations
-        if self.lesson and (silent := stations.rows_of(self.lesson.stations) < 0).any():
-            silent &= [identifier not in stations.row_of for identifier in self.lesson.stations.ids]
+        remembered = self.lesson.stations.ids if self.lesson else ()
+        silent = [row for row, identifier in enumerate(remembered) if identifier not in stations.row_of]
+        if self.lesson and silent:
             stations = Sites.concatenate([stations, self.lesson.stations.take(silent)])
         return stations, positions_km(stations)
 

@@ -36,7 +36,7 @@ class Forward(NamedTuple):
     def with_sensors(self, hours: StationHours) -> Sheet:
         """Every station as a target's own sensor, which has its whole past to learn from."""
         learner, days = self._learner(hours), []
-        learner.on_day = lambda _, sheet: days.append(_copied(sheet.only(_WITH_SENSOR)))
+        learner.on_day = lambda _, sheet: days.append(sheet.only(_WITH_SENSOR))
         learner.take_days(day_of(hours.times[-1]))
         kept = [sheet.take(np.isin(sheet.times, hours.times)) for sheet in days]
         return joined(kept, hours.times)
@@ -44,11 +44,5 @@ class Forward(NamedTuple):
     def _learner(self, hours: StationHours) -> Learner:
         settings = replace(self.settings, method="aim", fields=("hazards",))
         past, window_h = ArchivedPast(settings, hours), ClosingSettings().late_window_h
-        return Learner(
-            settings, self.calibration, past, window_h
-        )  # cold, since a file would know the scored stations
-
-
-def _copied(sheet: Sheet) -> Sheet:
-    """Its columns are views, which would keep the whole exam in memory."""
-    return sheet._replace(columns={name: column.copy() for name, column in sheet.columns.items()})
+        # It starts cold, since a learned file would know the scored stations.
+        return Learner(settings, self.calibration, past, window_h)

@@ -15,7 +15,9 @@ class Sheet(NamedTuple):
     columns: Columns  # "reported" is NaN where a station had nothing to tell
 
     def only(self, names: Iterable[str]) -> "Sheet":
-        return self._replace(columns={name: self.columns[name] for name in names if name in self.columns})
+        """Copies, since views would keep a whole exam in memory."""
+        kept = (name for name in names if name in self.columns)
+        return self._replace(columns={name: self.columns[name].copy() for name in kept})
 
     def take(self, rows: np.ndarray | slice) -> "Sheet":
         return Sheet(self.stations, self.times[rows], {name: one[rows] for name, one in self.columns.items()})

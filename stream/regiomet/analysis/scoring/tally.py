@@ -28,9 +28,7 @@ _KEPT = (
 def with_baselines(sheet: Sheet, reach_km: float) -> Sheet:
     """All that the scorecard needs of an exam."""
     plain = baselines(sheet.stations, outcomes(sheet.columns), sheet.stations, reach_km)
-    kept = {
-        name: column.copy() for name, column in sheet.only(_KEPT).columns.items()
-    }  # not views of the whole
+    kept = sheet.only(_KEPT).columns
     return sheet._replace(columns=kept | {f"plain:{name}": column for name, column in plain.items()})
 
 
